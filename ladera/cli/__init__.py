@@ -1,0 +1,78 @@
+"""The command line: it parses and prints. Each command imports its library function only when it runs."""
+
+import argparse
+import importlib.util
+import logging
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from ladera.errors import InputError, LaderaError, LaderaWarning, NoResultError
+from ladera.version import __version__
+
+COMMANDS = ("demo", "plan", "check", "pitch", "tilt", "adapt", "screen", "sweep", "feasibility", "baseline", "init")
+INTERRUPTED = 130  # what a shell reports for Ctrl-C
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """Each command's module has `HELP`, `add_arguments(parser)` and `run(args)`, which may return an exit code."""
+    parser = Parser(prog="ladera", description="Terrain-aware layout planner for solar parks.")
+    parser.add_argument("--version", action="version", version=f"ladera {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        if importlib.util.find_spec(f"ladera.cli.{name}") is None:
+            continue
+        module = importlib.import_module(f"ladera.cli.{name}")
+        command = commands.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Exit 0 when done; 1 for valid input with no result, or faults found; 2 for bad input."""
+    _set_up_streams()
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the libraries' own warnings mean nothing to a planner
+            warnings.simplefilter("default", LaderaWarning)
+            warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
+            args = build_parser().parse_args(_with_negative_values_attached(sys.argv[1:] if argv is None else argv))
+            return args.run(args) or 0
+    except LaderaError as error:
+        print("ladera:", *str(error).split(), file=sys.stderr)
+        return 1 if isinstance(error, NoResultError) else 2
+    except KeyboardInterrupt:
+        print("ladera: interrupted.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # such as `ladera ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _with_negative_values_attached(argv: Sequence[str]) -> list[str]:
+    """argparse takes the value in `--origin -34,20` for a flag."""
+    words: list[str] = []
+    for word in argv:
+        if words and words[-1].startswith("--") and "=" not in words[-1] and word[:1] == "-" and word[1:2].isdigit():
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return words
+
+
+def _set_up_streams() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console lacks some signs
+    log = logging.getLogger("ladera")
+    if sys.stderr.isatty() and not log.handlers:
+        log.addHandler(logging.StreamHandler())
+        log.setLevel(logging.INFO)

@@ -1,0 +1,108 @@
+"""Settings that shape the layout."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ladera.config.schema import setting
+
+Spacing = Literal["adaptive", "block", "uniform", "flat", "rule-of-thumb"]
+StructureName = Literal["fixed", "east-west", "tracker", "coplanar"]
+Backtracking = Literal["terrain", "slope", "flat"]
+
+
+@dataclass(frozen=True)
+class TableConfig:
+    """One rigid rectangle of modules on piles."""
+
+    modules_up: int = setting(2, "Modules from the front edge to the back edge.", 1, 12)
+    modules_along: int = setting(14, "Modules along the row.", 1, 120)
+    orientation: Literal["portrait", "landscape"] = setting("portrait", "Portrait has a module's long side upward.")
+    module_gap_m: float = setting(0.02, "Gap between modules.", 0, 1)
+    gap_m: float = setting(0.3, "Gap between the tables of a row.", 0, 20)
+    clearance_m: float = setting(0.5, "Least height of any point of a table over the ground.", 0, 10)
+    half_tables: bool = setting(True, "End rows with half tables where a full one does not fit.")
+    max_lift_m: float = setting(0.3, "Extra pile height that may be spent to escape shade.", 0, 3)
+
+
+@dataclass(frozen=True)
+class LayoutConfig:
+    """How rows are turned and spaced."""
+
+    structure: StructureName = setting("fixed", "What carries the modules.")
+    spacing: Spacing = setting("adaptive", "How rows are spaced. The first three are always shade-free.")
+    tilt: float | Literal["auto", "best"] = setting(
+        "auto",
+        "Degrees. auto: 3.7 + 0.69·|latitude| within 15 to 30, or 10 for east-west. best: from the weather.",
+        0,
+        75,
+    )
+    azimuth: float | Literal["auto", "edge"] = setting(
+        "auto",
+        "Where the tables face, clockwise from true north; rows of trackers and east-west tables run toward it. "
+        "auto: the equator. edge: square to the parcel's longest edge.",
+        0,
+        360,
+    )
+    design_hour: float | Literal["auto"] = setting(
+        "auto", "Solar hour at which the design window opens. auto: 9, or later until the sun is 10° high.", 4, 12
+    )
+    pitch_m: float | None = setting(None, "Place rows at this pitch, and report the shade.", 0.3, 200)
+    gcr: float | None = setting(None, "Place rows at this ground cover ratio, and report the shade.", 0.01, 1)
+    setback_m: float = setting(5.0, "Distance from the boundary to any table.", 0, 1000)
+    min_aisle_m: float = setting(1.5, "Narrowest gap between rows; the walkway of flush modules.", 0, 50)
+    min_subset_tables: int = setting(4, "Smaller groups of tables are left out.", 1, 10_000)
+    target_kwp: float | None = setting(None, "Keep only the best compact part that reaches this size.", 0.1)
+
+
+@dataclass(frozen=True)
+class TerrainConfig:
+    """Which ground can be built on."""
+
+    max_slope: float = setting(15.0, "Steepest ground under a table, in degrees.", 0, 70)
+    max_slope_ns: float | None = setting(None, "The same, for the north-south part of the slope.", 0, 70)
+    max_slope_ew: float | None = setting(None, "The same, for the east-west part.", 0, 70)
+    max_slope_poleward: float | None = setting(None, "The same, for ground that faces the pole.", 0, 70)
+    max_undulation_m: float = setting(
+        1.0, "Most that the ground under a table may stray from a plane, from hollow to bump.", 0.01, 10
+    )
+    reach_m: float = setting(100.0, "Ground within this distance casts shade; 0 ignores it.", 0, 2000)
+    block_m: float = setting(30.0, "Side of a block over which slopes are fitted.", 2, 500)
+
+
+@dataclass(frozen=True)
+class RoadsConfig:
+    """Access roads: one around the perimeter, and lanes that join it."""
+
+    width_m: float = setting(4.0, "Width; 0 for no roads.", 0, 30)
+    max_distance_m: float = setting(100.0, "Farthest that the centre of a table may be from a road.", 20, 5000)
+    max_slope: float = setting(8.0, "Warn of stretches steeper than this, in degrees.", 0, 45)
+
+
+@dataclass(frozen=True)
+class PilesConfig:
+    """Piles, and the earthworks that keep them within range."""
+
+    spacing_m: float = setting(4.0, "Most distance between piles along a table.", 0.5, 20)
+    reveal_below_m: float = setting(0.2, "How much less a pile may show than it does on level ground.", 0, 5)
+    reveal_above_m: float = setting(0.8, "How much more a pile may show than it does on level ground.", 0, 5)
+
+
+@dataclass(frozen=True)
+class TrackerConfig:
+    """Single-axis trackers. Their ground cover ratio is 0.35 unless layout.pitch_m or layout.gcr is given."""
+
+    max_angle: float = setting(60.0, "Greatest rotation to either side, in degrees.", 5, 85)
+    max_axis_slope: float = setting(10.0, "Steepest torque tube, in degrees.", 0, 30)
+    modules_up: int = setting(1, "Modules across the torque tube.", 1, 4)
+    modules_along: int = setting(56, "Modules along a full tracker.", 1, 120)
+    backtracking: Backtracking = setting("terrain", "The control that the check and the yield use.")
+
+
+@dataclass(frozen=True)
+class RoofConfig:
+    """A roof given by its outline, in place of a DEM."""
+
+    height_m: float | None = setting(None, "Height of the eaves. Giving it makes the parcel a roof.", 0, 1000)
+    slope: float = setting(0.0, "The roof's pitch, in degrees.", 0, 60)
+    aspect: float = setting(180.0, "Where the roof faces, clockwise from true north.", 0, 360)
+    parapet_m: float = setting(0.0, "Height of a wall around the outline.", 0, 10)

@@ -1,0 +1,1 @@
+"""Irradiance, tilt, site adaptation and yield."""

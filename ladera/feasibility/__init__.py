@@ -1,0 +1,1 @@
+"""Strings, money, emissions, wind, storage and demand."""

@@ -1,0 +1,19 @@
+"""Compilation of the few loops that arrays cannot express."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile with numba, and keep the result on disk where any cache folder can be written.
+
+    numba notices changes only in a kernel's own file: after editing one that others call, run `make clean`.
+    """
+    try:
+        return cast(Function, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+    except RuntimeError:  # a read-only install, and no home folder
+        return cast(Function, numba.njit(function, nogil=True, error_model="numpy"))

@@ -1,0 +1,1 @@
+"""Pitch equations, structures, rows, subsets, seating and roads."""

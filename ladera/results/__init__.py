@@ -1,0 +1,1 @@
+"""What a plan found, as map layers and as a summary."""

@@ -1,0 +1,61 @@
+"""One config from its sources. In falling precedence: options, settings, the config file, equipment, defaults."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias, TypedDict
+
+from ladera.config import Config
+from ladera.io.config_file import read_config
+
+PathLike: TypeAlias = str | os.PathLike[str]
+Settings: TypeAlias = Mapping[str, object]
+
+
+class Options(TypedDict, total=False):
+    """The settings that have a flag of their own, and a keyword of the same name."""
+
+    tilt: float | str | None
+    azimuth: float | str | None
+    design_hour: float | str | None
+    setback: float | None
+    spacing: str | None
+    pitch: float | None
+    gcr: float | None
+    structure: str | None
+    target_kwp: float | None
+    dem_crs: str | None
+    parcel_crs: str | None
+    z_unit: str | None
+    origin: Sequence[float] | str | None
+    layer: str | None
+    where: str | None
+
+
+OPTION_KEYS = {
+    "tilt": "layout.tilt",
+    "azimuth": "layout.azimuth",
+    "design_hour": "layout.design_hour",
+    "setback": "layout.setback_m",
+    "spacing": "layout.spacing",
+    "pitch": "layout.pitch_m",
+    "gcr": "layout.gcr",
+    "structure": "layout.structure",
+    "target_kwp": "layout.target_kwp",
+    "dem_crs": "input.dem_crs",
+    "parcel_crs": "input.parcel_crs",
+    "z_unit": "input.z_unit",
+    "origin": "input.origin",
+    "layer": "input.layer",
+    "where": "input.where",
+}
+
+
+def load_config(
+    file: PathLike | None = None, settings: Settings | None = None, options: Settings | None = None
+) -> Config:
+    """Read and check every setting."""
+    for name in options or {}:
+        if name not in OPTION_KEYS:
+            raise TypeError(f"unexpected keyword argument {name!r}; other settings go in settings={{...}}")
+    flags = {OPTION_KEYS[name]: value for name, value in (options or {}).items() if value is not None}
+    return Config().updated({**(read_config(file) if file else {}), **(settings or {}), **flags})

@@ -1,0 +1,1 @@
+"""Quads, ground and sun in; shaded fractions out."""

@@ -1,0 +1,91 @@
+"""Ground heights in the local frame, from a DEM kept on its own grid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ladera.arrays import Bounds, FloatArray
+from ladera.kernel import kernel
+
+FIT_UNIT_M = 1000.0  # keeps the polynomial's terms near 1
+
+
+@dataclass(frozen=True)
+class Ground:
+    """A window of a DEM. It is never resampled, since that would shave off the bumps that a table must clear.
+
+    Over one site any CRS is a smooth function of the local frame, so a cubic stands in for PROJ, to a millimetre.
+    """
+
+    z: FloatArray  # (rows, columns), at least 2 × 2, float64 metres, NaN where there is no data
+    to_cell: FloatArray  # (2, 10): the cubics for column and row, which are whole numbers at cell centres
+    bounds: Bounds  # the part of the frame that the cubics were fitted on
+
+    @classmethod
+    def on_grid(
+        cls, z: ArrayLike, cell_of: Callable[[FloatArray, FloatArray], tuple[FloatArray, FloatArray]], bounds: Bounds
+    ) -> "Ground":
+        """Heights on any grid. `cell_of(x, y)` gives (column, row), which is (0, 0) at the centre of `z[0, 0]`."""
+        west, south, east, north = bounds
+        x, y = (axis.ravel() for axis in np.meshgrid(np.linspace(west, east, 7), np.linspace(south, north, 7)))
+        p, q = x / FIT_UNIT_M, y / FIT_UNIT_M
+        terms = np.column_stack([p**0, p, q, p * p, p * q, q * q, p**3, p * p * q, p * q * q, q**3])
+        fit = np.linalg.lstsq(terms, np.column_stack(cell_of(x, y)), rcond=None)[0]
+        return cls(np.ascontiguousarray(z, np.float64), np.ascontiguousarray(fit.T), bounds)
+
+    @classmethod
+    def from_function(
+        cls, height: Callable[[FloatArray, FloatArray], FloatArray], bounds: Bounds, step_m: float
+    ) -> "Ground":
+        """Ground given by a formula, such as the plane of a roof."""
+        west, south, east, north = bounds
+        x, y = np.meshgrid(np.arange(west, east + step_m, step_m), np.arange(south, north + step_m, step_m))
+        return cls.on_grid(height(x, y), lambda x, y: ((x - west) / step_m, (y - south) / step_m), bounds)
+
+    @cached_property
+    def resolution_m(self) -> float:
+        """The shorter side of a cell."""
+        return float(FIT_UNIT_M / np.linalg.norm(self.to_cell[:, 1:3], axis=1).max())
+
+    def height(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
+        """Bilinear heights between cell centres; NaN off the DEM, and next to a cell with no data."""
+        xs, ys = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
+        return _heights(self.z, self.to_cell, xs.flatten(), ys.flatten()).reshape(xs.shape)
+
+
+@kernel
+def cell_at(to_cell: FloatArray, x: float, y: float) -> tuple[float, float]:
+    """Column and row of a point of the frame."""
+    p, q = x / FIT_UNIT_M, y / FIT_UNIT_M
+    return _cubic(to_cell, 0, p, q), _cubic(to_cell, 1, p, q)
+
+
+@kernel
+def _cubic(c: FloatArray, i: int, p: float, q: float) -> float:
+    in_p = c[i, 1] + p * (c[i, 3] + p * c[i, 6] + q * c[i, 7]) + q * c[i, 4]
+    return c[i, 0] + p * in_p + q * (c[i, 2] + q * (c[i, 5] + p * c[i, 8] + q * c[i, 9]))
+
+
+@kernel
+def height_in_cell(z: FloatArray, column: float, row: float) -> float:
+    """Bilinear height. The outer half cell repeats the edge."""
+    rows, columns = z.shape
+    if not (-0.5 <= column <= columns - 0.5 and -0.5 <= row <= rows - 0.5):
+        return np.nan
+    column, row = min(max(column, 0.0), columns - 1.0), min(max(row, 0.0), rows - 1.0)
+    i, j = min(int(row), rows - 2), min(int(column), columns - 2)
+    near = z[i, j] + (column - j) * (z[i, j + 1] - z[i, j])
+    far = z[i + 1, j] + (column - j) * (z[i + 1, j + 1] - z[i + 1, j])
+    return near + (row - i) * (far - near)
+
+
+@kernel
+def _heights(z: FloatArray, to_cell: FloatArray, x: FloatArray, y: FloatArray) -> FloatArray:
+    heights = np.empty(len(x))
+    for k in range(len(x)):
+        column, row = cell_at(to_cell, x[k], y[k])
+        heights[k] = height_in_cell(z, column, row)
+    return heights
