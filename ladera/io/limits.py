@@ -1,0 +1,20 @@
+"""How much input Ladera takes. Each limit is well above real use, and is checked before the work that it guards."""
+
+MAX_SITE_HA = 20_000  # about 15 GWp; the largest parks are planned in parts far smaller
+MAX_SITE_SPAN_KM = 100  # the local frame's scale is still true to 1 in 30,000
+MAX_TABLES = 1_000_000  # about 16 GWp of the default table
+
+MAX_TEXT_BYTES = 256 * 2**20  # twenty years of one-minute weather, or five million survey points
+MAX_SMALL_TEXT_BYTES = 2**20  # a config, PAN, OND or PRJ file is a few kilobytes
+MAX_CSV_COLUMNS = 2_000
+MAX_CSV_CELLS = 60_000_000
+MAX_UNPACKED_BYTES = 512 * 2**20  # of one ZIP or KMZ
+MAX_ARCHIVE_MEMBERS = 10_000
+MAX_XML_DEPTH = 200
+
+MAX_FEATURES = 2_000_000  # in one file; a province's cadastre
+MAX_DXF_ENTITIES = 1_000_000  # with blocks expanded
+MAX_SURVEY_POINTS = 5_000_000  # held for triangulation
+MAX_LIDAR_POINTS = 2_000_000_000  # these are streamed, and thinned on the way
+MAX_TILES = 20_000
+MAX_GROUND_CELLS = 40_000_000  # a finer window is read at every second, third... cell

@@ -1,0 +1,215 @@
+"""Text files and CSV tables, as people and spreadsheets save them."""
+
+import csv
+import datetime as dt
+import io
+import re
+import unicodedata
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ladera.arrays import FloatArray
+from ladera.errors import InputError
+from ladera.io.files import FilePath, read_text
+from ladera.io.limits import MAX_CSV_CELLS, MAX_CSV_COLUMNS
+
+__all__ = ["plain_name", "read_csv_table", "read_text", "to_numbers", "to_times"]
+
+
+DELIMITERS = ("\t", ";", ",", "|", " ")
+HEADER_SEARCH_LINES = 200
+BLANKS = ("", "nan", "na", "n/a", "#n/a", "#n/d", "null", "none", "-", "--")
+# A mark followed by three digits, after one to three, may group thousands. Any other is a decimal mark.
+GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ".,"}
+DECIMAL = {
+    mark: re.compile(rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+)[{mark}]\d+(?:[eE][-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+MONTH_NAMES = "jan ene|feb|mar|apr abr|may|jun|jul|aug ago|sep set|oct|nov|dec dic"
+MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.split("|"), 1) for name in names.split()}
+STAMP = re.compile(r"(\d{8}(?!\d{5}$)|\w+[-/. ]+\w+[-/., ]+\d+)[t_:, ]*(.*)")
+CLOCK = re.compile(
+    r"(?:(\d\d?)(?:[:.h]?(\d\d)(?::?(\d\d(?:[.,]\d+)?))?)?)? ?(?:([ap])\.? ?m\.?)? ?"
+    r"(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?"
+)
+
+
+def plain_name(name: str) -> str:
+    """A name in lower case, with no accents and single spaces."""
+    letters = (letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter))
+    return " ".join("".join(letters).lower().split())
+
+
+def read_csv_table(path: FilePath, is_header: Callable[[list[str]], bool]) -> pd.DataFrame:
+    """The rows under the first line that `is_header` accepts, as stripped text, indexed by line number."""
+    lines = read_text(path).split("\n")
+    for number, line in enumerate(lines[:HEADER_SEARCH_LINES], 1):
+        for delimiter in sorted(DELIMITERS, key=lambda mark: (mark not in line, mark == " ")):
+            names = [plain_name(cell) for cell in split_cells(line, delimiter)]
+            if any(names) and not line.lower().lstrip('"').startswith("sep=") and is_header(names):
+                return table_from(lines, number, delimiter, names, path)
+    raise InputError(f"{Path(path).name} has no header row with the columns that are needed. Check their names.")
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """One line's stripped cells; none if it is not CSV."""
+    line = " ".join(line.split()) if delimiter == " " else line
+    try:
+        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
+    except csv.Error:
+        return []
+
+
+def table_from(lines: list[str], skip: int, delimiter: str, names: list[str], path: FilePath) -> pd.DataFrame:
+    """The lines after the first `skip`, under the given column names. A repeated name gets .1, .2 and so on."""
+    name = Path(path).name
+    body = [" ".join(line.split()) for line in lines[skip:]] if delimiter == " " else lines[skip:]
+    width = max(len(names), 1 + max((line.count(delimiter) for line in body), default=0))
+    if width > MAX_CSV_COLUMNS or width * len(body) > MAX_CSV_CELLS:
+        raise InputError(
+            f"{name} is over the limit of {MAX_CSV_COLUMNS:,} columns or {MAX_CSV_CELLS:,} cells. Trim it."
+        )
+    text = "\n".join([delimiter * (width - 1) or "-", *body])  # a full first row tells pandas the width
+    try:
+        cells = pd.read_csv(
+            io.StringIO(text),
+            sep=delimiter,
+            names=range(width),
+            dtype=object,
+            na_filter=False,
+            skip_blank_lines=False,
+            skipinitialspace=delimiter != " ",
+        ).to_numpy()[1:]
+    except ValueError as error:
+        raise InputError(f"{name} has a quotation mark that is never closed. Remove or close it.") from error
+    cells = np.frompyfunc(str.strip, 1, 1)(cells)
+    filled = cells != ""
+    line_numbers = np.arange(len(cells)) + skip + 1
+    if (overlong := filled[:, len(names) :].any(axis=1)).any():
+        raise InputError(
+            f"{name}, line {line_numbers[overlong][0]}, has more cells than the {len(names)} columns above it. "
+            "With decimal commas, separate the cells with semicolons."
+        )
+    keep = filled.any(axis=1)
+    unique = [f"{n}.{names[:i].count(n)}" if n in names[:i] else n for i, n in enumerate(names)]
+    table = pd.DataFrame(cells[keep, : len(names)], index=line_numbers[keep], columns=unique, dtype=object)
+    sample = table.iloc[:: max(1, table.size // 5000)].to_numpy().ravel()
+    table.attrs["decimal"] = _decimal_mark(list(sample))
+    return table
+
+
+def to_numbers(column: pd.Series, path: FilePath) -> FloatArray:
+    """A column of text as numbers, NaN where blank. The decimal mark is decided by the column, or else its table."""
+    codes, distinct = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
+    joined = re.sub("[ \u00a0\u202f\u2009'’](?=\\d{3}(?!\\d))", "", "\0".join(map(str, distinct))).replace("−", "-")
+    cells = joined.split("\0") if len(distinct) else []
+    in_table = column.attrs.get("decimal")
+    if "," in joined or in_table == ",":
+        mark = _decimal_mark(cells) or in_table
+        if mark is None and (grouped := [cell for cell in cells if GROUPED[","].fullmatch(cell)]):
+            fix = "which may be a decimal or thousands. Save it with decimal points and no thousands separator"
+            raise _bad_cell(column, codes == cells.index(grouped[0]), path, fix)
+        cells = [_with_point(cell, mark or ".") for cell in cells]
+    numbers = np.array([_number(cell) for cell in cells], float)
+    if (bad := np.isinf(numbers)).any():
+        raise _bad_cell(column, bad[codes], path, "which is not a number. Correct it")
+    return numbers[codes]
+
+
+def _number(cell: str) -> float:
+    """Infinite if it is neither a number nor a blank."""
+    try:
+        return np.inf if "_" in cell else float(cell)
+    except ValueError:
+        return np.nan if cell.lower() in BLANKS else np.inf
+
+
+def _decimal_mark(cells: list[str]) -> str | None:
+    for mark, other in (",.", ".,"):
+        for cell in cells:
+            if mark in cell and DECIMAL[mark].fullmatch(cell) and not GROUPED[mark].fullmatch(cell):
+                return mark
+            if cell.count(other) > 1 and GROUPED[other].fullmatch(cell):
+                return mark
+    return None
+
+
+def _with_point(cell: str, mark: str) -> str:
+    other = "." if mark == "," else ","
+    if other in cell:
+        if not GROUPED[other].fullmatch(cell.partition(mark)[0]):
+            return cell
+        cell = cell.replace(other, "")
+    return cell.replace(",", ".")
+
+
+def to_times(column: pd.Series, path: FilePath, day_first: bool | None = None) -> pd.DatetimeIndex:
+    """A column of dates and times. With UTC offsets the result is aware: in that offset if there is one, else UTC."""
+    stamps = [STAMP.fullmatch(str(cell).lower()) for cell in column.to_numpy(object)]
+    not_a_time = "which is not a date and time. Write it as 2024-01-31 13:00"
+    if not all(stamps):
+        raise _bad_cell(column, np.array([stamp is None for stamp in stamps]), path, not_a_time)
+    # A long series has few distinct days and clock times, so each is parsed once.
+    day_codes, days = pd.factorize(np.array([stamp[1] for stamp in stamps if stamp], object))
+    clock_codes, clocks = pd.factorize(np.array([stamp[2] for stamp in stamps if stamp], object))
+    orders = [True, False] if day_first is None else [day_first]
+    readings = sorted((_dates(list(days), order) for order in orders), key=lambda dates: np.isnat(dates).sum())
+    seconds, offset_s = np.array([_clock(clock) for clock in clocks], float).reshape(-1, 2).T
+    if (bad := np.isnat(readings[0])[day_codes] | np.isnan(seconds)[clock_codes]).any():
+        raise _bad_cell(column, bad, path, not_a_time)
+    if not np.isnat(readings[-1]).any() and (differ := readings[0] != readings[-1]).any():
+        fix = "which may have the day or the month first. Write the dates as 2024-01-31"
+        raise _bad_cell(column, differ[day_codes], path, fix)
+    times = pd.DatetimeIndex(readings[0][day_codes] + np.round(seconds * 1000).astype("m8[ms]")[clock_codes])
+    if np.isnan(offset_s).all():
+        return times.as_unit("ns")
+    if np.isnan(offset_s).any():
+        raise _bad_cell(column, np.isnan(offset_s)[clock_codes], path, "with no UTC offset, unlike others. Add it")
+    times = (times - offset_s.astype("m8[s]")[clock_codes]).as_unit("ns").tz_localize("UTC")
+    return times if np.ptp(offset_s) else times.tz_convert(dt.timezone(dt.timedelta(seconds=offset_s[0])))
+
+
+def _dates(days: list[str], day_first: bool) -> np.ndarray:
+    return np.array([_date(day, day_first) for day in days], "M8[D]")
+
+
+def _date(day: str, day_first: bool) -> dt.date | None:
+    parts = [day[:4], day[4:6], day[6:]] if day.isdigit() else re.split(r"[-/., ]+", day)
+    if len(parts[0]) == 4 and parts[0].isdigit():
+        year, month, number = parts
+    elif parts[1].isalpha() or (day_first and parts[0].isdigit()):
+        number, month, year = parts
+    else:
+        month, number, year = parts
+    try:
+        century = 0 if len(year) != 2 else 2000 if int(year) < 70 else 1900
+        date = dt.date(century + int(year), MONTHS.get(month[:3]) or int(month), int(number))
+    except (ValueError, OverflowError):
+        return None
+    return date if 1800 <= date.year <= 2200 else None
+
+
+def _clock(clock: str) -> tuple[float, float]:
+    """Seconds since midnight, and the UTC offset in seconds; NaN if unreadable, or absent."""
+    match = CLOCK.fullmatch(" ".join(clock.split()))
+    if match is None:
+        return np.nan, np.nan
+    hour, minute, second = (float((part or "0").replace(",", ".")) for part in match.group(1, 2, 3))
+    half, utc, sign, offset_h, offset_min = match.group(4, 5, 6, 7, 8)
+    seconds = 3600 * (hour % 12 + 12 * (half == "p") if half else hour) + 60 * minute + second
+    if minute > 59 or second > 60 or seconds > 86_400 or (half and hour > 12) or int(offset_h or 0) > 14:
+        return np.nan, np.nan
+    if sign:
+        return seconds, int(sign + "1") * (3600 * int(offset_h) + 60 * int(offset_min or 0))
+    return seconds, 0 if utc else np.nan
+
+
+def _bad_cell(column: pd.Series, bad: np.ndarray, path: FilePath, why: str) -> InputError:
+    first = int(np.argmax(bad))
+    where = f" under {column.name!r}" if column.name else ""
+    return InputError(
+        f"{Path(path).name}, line {column.index[first]}, has {str(column.iloc[first])[:40]!r}{where}, {why}."
+    )
