@@ -1,12 +1,36 @@
 """Settings of the yield model."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ladera.config.schema import setting
+from ladera.errors import InputError
 
 
 @dataclass(frozen=True)
 class EnergyConfig:
-    """The yield model."""
+    """The weather file, the yield model and its losses. Losses and uncertainties are fractions."""
 
+    utc_offset_h: float | None = setting(None, "Hours by which the weather file's clock is ahead of UTC.", -12, 14)
+    time_stamp: Literal["start", "middle", "end"] | None = setting(None, "What a weather file's times mark in a step.")
+    air_temperature_c: float = setting(20.0, "Mean air temperature, for weather that has none.", -40, 45)
+    horizon_file: str | None = setting(None, "Azimuths and elevations, in place of the DEM's horizon.", path=True)
+    sky_model: Literal["perez", "isotropic"] = setting("perez", "How diffuse light is spread over the sky.")
     albedo: tuple[float, ...] = setting((0.2,), "Ground reflectance: one value, or twelve.", 0, 1)
+    temperature_model: Literal["faiman", "ross"] = setting("faiman", "The model of cell temperature.")
+    faiman_u0: float = setting(25.0, "Heat loss in still air, W/m² per °C.", 5, 100)
+    faiman_u1: float = setting(6.84, "Further heat loss per m/s of wind at the modules.", 0, 30)
+    ross_k: float = setting(0.0208, "Warming in °C per W/m²: 0.0208 on open racks, 0.034 close to a roof.", 0, 0.1)
+    soiling_loss: tuple[float, ...] = setting((0.02,), "Light lost to dirt and snow: one value, or twelve.", 0, 1)
+    mismatch_loss: float = setting(0.02, "Loss to unequal modules, and to their first hours of light.", 0, 0.5)
+    wiring_loss: float = setting(0.02, "Loss in DC cables.", 0, 0.5)
+    ac_loss: float = setting(0.01, "Loss after the inverter: cables, transformer and downtime.", 0, 0.5)
+    weather_uncertainty: float = setting(0.04, "Standard uncertainty of the long-term irradiation.", 0, 0.3)
+    model_uncertainty: float = setting(0.035, "Standard uncertainty of the model and its losses.", 0, 0.3)
+    year_variability: float = setting(0.04, "Standard deviation of one year's yield.", 0, 0.3)
+
+    def __post_init__(self) -> None:
+        for name in ("albedo", "soiling_loss"):
+            count = len(getattr(self, name))
+            if count not in (1, 12):
+                raise InputError(f"energy.{name} has {count} values. Give one, or twelve from January to December.")

@@ -1,0 +1,43 @@
+"""Beam and diffuse irradiance from GHI alone: Engerer2, with the coefficients of Bright and Engerer (2019)."""
+
+import numpy as np
+from pvlib import irradiance
+from scipy.special import expit
+
+from ladera.arrays import FloatArray, IntArray
+
+# By step in minutes: C, then b0 to b5.
+COEFFICIENTS = {
+    1: (0.10562, -4.1332, 8.2578, 0.010087, 0.00088801, -4.9302, 0.44378),
+    5: (0.093936, -4.5771, 8.4641, 0.010012, 0.003975, -4.3921, 0.39331),
+    10: (0.079965, -4.8539, 8.4764, 0.018849, 0.0051497, -4.1457, 0.37466),
+    15: (0.065972, -4.7211, 8.3294, 0.0095444, 0.0053493, -4.169, 0.39526),
+    30: (0.032675, -4.8681, 8.1867, 0.015829, 0.0059922, -4.0304, 0.47371),
+    60: (-0.0097539, -5.3169, 8.5084, 0.013241, 0.0074356, -3.0329, 0.56403),
+}
+LOWEST_SUN = np.sin(np.radians(2))  # dividing by the height of a lower sun turns noise into beam
+
+
+def threlkeld_jordan(cos_zenith: FloatArray, day: IntArray) -> FloatArray:
+    """Clear-sky GHI in W/m², by the model that Engerer2 was fitted with."""
+    season = np.sin(2 * np.pi * (day - 100) / 365)
+    apparent = 1160 + 75 * np.sin(2 * np.pi * (day - 275) / 365)
+    return apparent * np.exp(-(0.174 + 0.035 * season) / cos_zenith) * (cos_zenith + 0.095 + 0.04 * season)
+
+
+def engerer2(
+    ghi: FloatArray, sun: FloatArray, day: IntArray, latitude: float, step_h: float
+) -> tuple[FloatArray, FloatArray]:
+    """DNI and DHI in W/m², which add up to the GHI. `day` is the day of the year."""
+    c, b0, b1, b2, b3, b4, b5 = COEFFICIENTS[min(COEFFICIENTS, key=lambda minutes: abs(minutes - 60 * step_h))]
+    height = sun[:, 2].clip(LOWEST_SUN, 1)
+    toward_meridian = sun[:, 2] * np.cos(np.radians(latitude)) - sun[:, 1] * np.sin(np.radians(latitude))
+    solar_hour = 12 + np.degrees(np.arctan2(-sun[:, 0], toward_meridian)) / 15
+    outside = irradiance.get_extra_radiation(day)
+    clear = threlkeld_jordan(height, day)
+    kt, ktc = ghi / (outside * height), clear / (outside * height)
+    enhancement = (1 - clear / np.maximum(ghi, 1e-9)).clip(min=0)
+    exponent = b0 + b1 * kt + b2 * solar_hour + b3 * np.degrees(np.arccos(height)) + b4 * (ktc - kt)
+    diffuse_share = (c + (1 - c) * expit(-exponent) + b5 * enhancement).clip(0, 1)
+    dni = np.where(sun[:, 2] > LOWEST_SUN, np.minimum(ghi * (1 - diffuse_share) / height, outside), 0)
+    return dni, ghi - dni * height

@@ -1,0 +1,63 @@
+"""The yield of a layout."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ladera.arrays import FloatArray
+
+QUICK_RATIO = 0.753  # the performance ratio of the usual hand estimate
+P90_SIGMAS = 1.2816  # nine tenths of a normal distribution lie above this many deviations under its mean
+
+
+@dataclass(frozen=True)
+class Yield:
+    """A mean year, before the modules age. Under a clear sky, every energy is a ceiling."""
+
+    table_kwh: FloatArray  # AC
+    table_poa_kwh_m2: FloatArray  # on the front, after shade, and before incidence and soiling losses
+    hourly: pd.DataFrame  # a row a step: ac_kw, poa_w_m2, temp_air_c, temp_cell_c; sum with weight_h for a mean year
+    monthly_kwh: FloatArray
+    dc_kwp: float
+    ghi_kwh_m2: float
+    poa_kwh_m2: float
+    losses: dict[str, float]  # in order; a gain is negative. GHI × kWp × every (1 − loss) is the annual energy
+    uncertainty: float  # standard, of one year's energy, as a fraction
+    weather: str
+    clear_sky: bool
+
+    @property
+    def annual_kwh(self) -> float:
+        return float(self.monthly_kwh.sum())
+
+    def summary(self) -> dict[str, Any]:
+        """The `energy` object of summary.json. What needs real weather is null under a clear sky."""
+        mwh = self.annual_kwh / 1000
+        forecast = {
+            "annual_mwh": mwh,
+            "monthly_mwh": (self.monthly_kwh / 1000).tolist(),
+            "kwh_per_kwp": self.annual_kwh / self.dc_kwp,
+            "p50_mwh": mwh,
+            "p90_mwh": mwh * (1 - P90_SIGMAS * self.uncertainty),
+            "quick_estimate_mwh": self.dc_kwp * self.poa_kwh_m2 * QUICK_RATIO / 1000,
+        }
+        return {
+            **(dict.fromkeys(forecast) if self.clear_sky else forecast),
+            "clear_sky_mwh": mwh if self.clear_sky else None,
+            "ghi_kwh_m2": self.ghi_kwh_m2,
+            "poa_kwh_m2": self.poa_kwh_m2,
+            "performance_ratio": self.annual_kwh / self.dc_kwp / self.poa_kwh_m2 if self.poa_kwh_m2 else 0.0,
+            "uncertainty": self.uncertainty,
+            "losses": dict(self.losses),
+            "weather": self.weather,
+        }
+
+
+def loss_chain(start: float, totals: dict[str, float]) -> dict[str, float]:
+    """The share that each step takes of what the step before it left."""
+    after = np.array(list(totals.values()))
+    before = np.concatenate([[start], after[:-1]])
+    kept = np.divide(after, before, out=np.ones(len(after)), where=before > 0)
+    return dict(zip(totals, (1 - kept).tolist(), strict=True))

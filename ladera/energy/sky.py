@@ -1,0 +1,66 @@
+"""The light of each time step, split into sources that each reach a table in a way of their own."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pvlib import atmosphere, irradiance
+
+from ladera.arrays import FloatArray, IntArray
+from ladera.config.energy import EnergyConfig
+from ladera.energy.weather import Weather
+from ladera.shading.sun_grid import SunGrid, angles_of
+
+PEREZ_LOWEST_SUN = np.cos(np.radians(85))  # the model's own bound on the circumsolar ratio
+PROBE_TILT = 30.0  # any tilt but 0 reveals all three parts of Perez's sky
+
+
+@dataclass(frozen=True)
+class Sky:
+    """Irradiance in W/m² at the steps that have any. A table's is a sum of these, each times a factor of geometry."""
+
+    steps: IntArray  # into the weather
+    sun: FloatArray
+    beam: FloatArray  # normal to the sun, with the bright sky around it
+    dome: FloatArray  # the isotropic sky, on the horizontal
+    band: FloatArray  # the horizon's brightening, on the vertical; negative under overcast
+    ground_beam: FloatArray  # reflected by open ground, from the beam
+    ground_dome: FloatArray  # and from the rest
+
+    @classmethod
+    def of(cls, weather: Weather, config: EnergyConfig) -> "Sky":
+        steps = np.flatnonzero(weather.ghi + weather.dni + weather.dhi > 0)
+        sun, ghi, dhi = weather.sun[steps], weather.ghi[steps], weather.dhi[steps]
+        up = sun[:, 2] > 0
+        beam, dome, band = weather.dni[steps] * up, dhi.copy(), np.zeros(len(steps))
+        if config.sky_model == "perez":
+            lit = up & (dhi > 0)
+            day = weather.times.dayofyear.to_numpy()[steps[lit]]
+            dome[lit], band[lit] = _perez(beam[lit], dhi[lit], sun[lit], day)
+            beam += (dhi - dome) / np.maximum(sun[:, 2], PEREZ_LOWEST_SUN)
+        albedo = weather.by_month(config.albedo)[steps]
+        direct = np.minimum(beam * sun[:, 2].clip(min=0), ghi)
+        return cls(steps, sun, beam, dome, band, albedo * direct, albedo * (ghi - direct))
+
+    def sources(self, grid: SunGrid) -> FloatArray:
+        """The five sources (5, steps), for use with factors that are interpolated on the grid."""
+        # A blend of unit vectors is a little short of one, which would lose 0.3% of the beam.
+        blend = np.linalg.norm(grid.weights @ grid.suns, axis=1)
+        return np.stack([self.beam / blend, self.dome, self.band, self.ground_beam, self.ground_dome])
+
+    def open_plane(self, normals: FloatArray) -> FloatArray:
+        """Irradiance (steps, n) on unshaded planes with these unit normals."""
+        up = normals[:, 2]
+        diffuse = np.column_stack([self.dome, self.band, self.ground_beam + self.ground_dome])
+        factors = np.stack([(1 + up) / 2, np.sqrt((1 - up**2).clip(min=0)), (1 - up) / 2])
+        return self.beam[:, None] * (self.sun @ normals.T).clip(min=0) + diffuse @ factors
+
+
+def _perez(dni: FloatArray, dhi: FloatArray, sun: FloatArray, day: IntArray) -> tuple[FloatArray, FloatArray]:
+    """The isotropic and horizon parts of Perez's sky, read off a plane that is tilted toward the sun."""
+    azimuth, elevation = angles_of(sun)
+    zenith, outside = 90 - elevation, irradiance.get_extra_radiation(day)
+    airmass = atmosphere.get_relative_airmass(zenith)
+    parts = irradiance.perez(PROBE_TILT, azimuth, dhi, dni, outside, zenith, azimuth, airmass, return_components=True)
+    parts = {name.removeprefix("poa_"): values for name, values in parts.items()}  # the prefix depends on the version
+    tilt = np.radians(PROBE_TILT)
+    return parts["isotropic"] * 2 / (1 + np.cos(tilt)), parts["horizon"] / np.sin(tilt)

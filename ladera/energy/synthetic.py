@@ -1,0 +1,122 @@
+"""Hourly years made without a weather file: a clear sky, or one that sums to given totals of GHI."""
+
+import calendar
+
+import numpy as np
+import pandas as pd
+from pvlib import atmosphere, clearsky, irradiance
+from scipy.optimize import brentq
+
+from ladera.arrays import FloatArray
+from ladera.energy.decomposition import engerer2
+from ladera.energy.weather import DEFAULT_WIND_M_S, MONTH_DAYS, Weather, standard_zone, sun_over_steps
+from ladera.errors import InputError
+from ladera.terrain.frame import Frame
+
+YEAR = 2023  # any year of 365 days
+SEED = 0  # the same totals always give the same year
+DAILY_SWING_C = 5.0  # half of a usual day's range, which peaks at about 15:00
+WARMEST_HOUR = 15
+DARKEST_DAY = 0.05  # clearness index; Bendt, Collares-Pereira and Rabl (1981)
+HOURLY_PERSISTENCE = 0.54  # of the clearness from hour to hour; Graham and Hollands (1990)
+HOURLY_SPREAD = 0.16  # its standard deviation on a half-cloudy day, from the same work
+CLEARNESS_RANGE = (0.1, 0.85)  # no month on Earth lies outside
+DIM_MONTH_KWH_M2 = 15.0  # near the polar night, twilight outweighs the sun and clearness means little
+
+
+def clear_sky_year(frame: Frame, elevation_m: float, air_temperature_c: float) -> Weather:
+    """A year with no cloud: Ineichen's model, with the site's monthly turbidity."""
+    times, sun = _hours(frame)
+    ghi, dni, dhi = _clear_sky(times, sun, frame, elevation_m)
+    return Weather(times, sun, ghi, dni, dhi, *_air(times, air_temperature_c), "clear sky", clear_sky=True)
+
+
+def year_from_totals(totals_kwh_m2: FloatArray, frame: Frame, elevation_m: float, air_temperature_c: float) -> Weather:
+    """A year of clear, broken and overcast days whose GHI sums to one annual total, or to twelve monthly ones."""
+    times, sun = _hours(frame)
+    month, day = times.month.to_numpy() - 1, times.dayofyear.to_numpy()
+    outside = irradiance.get_extra_radiation(day) * sun[:, 2].clip(min=0)
+    clear = _clear_sky(times, sun, frame, elevation_m)[0]
+    outside_kwh, clear_kwh = np.bincount(month, outside) / 1000, np.bincount(month, clear) / 1000
+    if len(totals_kwh_m2) == 1:
+        _check_total("the year", totals_kwh_m2[0], outside_kwh.sum())
+        monthly = clear_kwh * totals_kwh_m2[0] / clear_kwh.sum()
+    else:
+        monthly = totals_kwh_m2
+        check_monthly_totals(monthly, outside_kwh)
+
+    random = np.random.default_rng(SEED)
+    clearness = (monthly / outside_kwh.clip(min=1e-9)).clip(*CLEARNESS_RANGE)
+    days = np.concatenate([_daily_clearness(mean, count) for mean, count in zip(clearness, MONTH_DAYS, strict=True)])
+    shape = clear.reshape(365, 24)
+    daily_outside = outside.reshape(365, 24).sum(axis=1)
+    sunniness = (days * daily_outside / shape.sum(axis=1).clip(min=1e-9))[:, None]
+    # Hours differ most on half-cloudy days; a clear or an overcast day is steady.
+    spread = HOURLY_SPREAD / days.max() * np.sin(np.pi * sunniness.clip(0, 1))
+    hours = shape * (sunniness + spread * _persistent_noise(random)).clip(DARKEST_DAY, np.maximum(sunniness, 1.05))
+    ghi = (hours * (days * daily_outside / hours.sum(axis=1).clip(min=1e-9))[:, None]).ravel()
+    ghi *= (1000 * monthly / np.bincount(month, ghi).clip(min=1e-9))[month]
+    dni, dhi = engerer2(ghi, sun, day, frame.latitude, 1)
+    source = f"synthetic year from a GHI of {monthly.sum():.0f} kWh/m²"
+    return Weather(times, sun, ghi, dni, dhi, *_air(times, air_temperature_c), source)
+
+
+def check_monthly_totals(totals_kwh_m2: FloatArray, outside_kwh_m2: FloatArray) -> None:
+    """Refuse totals that the sun cannot give, from the irradiation outside the atmosphere."""
+    for name, total, outside in zip(calendar.month_name[1:], totals_kwh_m2, outside_kwh_m2, strict=True):
+        if max(total, outside) > DIM_MONTH_KWH_M2:
+            _check_total(name, total, outside)
+
+
+def daily_temperatures(times: pd.DatetimeIndex, mean_c: float) -> FloatArray:
+    """A stand-in for air temperature: the same daily wave all year."""
+    return mean_c + DAILY_SWING_C * np.cos(2 * np.pi * (times.hour.to_numpy() + 0.5 - WARMEST_HOUR) / 24)
+
+
+def _check_total(period: str, total: float, outside: float) -> None:
+    low, high = (share * outside for share in CLEARNESS_RANGE)
+    if not low <= total <= high:
+        raise InputError(
+            f"--ghi gives {total:g} for {period}, but at this latitude it must be from {low:.0f} to {high:.0f} kWh/m². "
+            "Give totals from January on: multiply a daily mean by the days, and divide MJ/m² by 3.6."
+        )
+
+
+def _hours(frame: Frame) -> tuple[pd.DatetimeIndex, FloatArray]:
+    times = pd.date_range(f"{YEAR}-01-01 00:30", periods=8760, freq="h", tz=standard_zone(frame.longitude))
+    return times, sun_over_steps(times, 1, frame.latitude, frame.longitude)
+
+
+def _air(times: pd.DatetimeIndex, mean_c: float) -> tuple[FloatArray, FloatArray]:
+    return daily_temperatures(times, mean_c), np.full(len(times), DEFAULT_WIND_M_S)
+
+
+def _clear_sky(times: pd.DatetimeIndex, sun: FloatArray, frame: Frame, elevation_m: float) -> list[FloatArray]:
+    zenith = np.degrees(np.arccos(sun[:, 2].clip(1e-6, 1)))
+    airmass = atmosphere.get_absolute_airmass(atmosphere.get_relative_airmass(zenith), atmosphere.alt2pres(elevation_m))
+    turbidity = clearsky.lookup_linke_turbidity(times, frame.latitude, frame.longitude).to_numpy()
+    outside = irradiance.get_extra_radiation(times.dayofyear.to_numpy())
+    sky = clearsky.ineichen(zenith, airmass, turbidity, elevation_m, outside)
+    return [np.where(sun[:, 2] > 0, sky[name], 0) for name in ("ghi", "dni", "dhi")]
+
+
+def _daily_clearness(mean: float, days: int) -> FloatArray:
+    """A month's clearness indices: even quantiles of Bendt's distribution, with dull and bright days interleaved."""
+    brightest = max(0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8, mean + 0.03)  # Hollands and Huget (1983)
+    quantiles = (np.argsort(np.argsort(np.arange(days) * (np.sqrt(5) - 1) / 2 % 1)) + 0.5) / days
+
+    def values(skew: float) -> FloatArray:
+        share = quantiles if abs(skew) < 1e-9 else np.log1p(quantiles * np.expm1(skew)) / skew
+        return DARKEST_DAY + (brightest - DARKEST_DAY) * share
+
+    return values(brentq(lambda skew: values(skew).mean() - mean, -200, 200))
+
+
+def _persistent_noise(random: np.random.Generator) -> FloatArray:
+    """Unit noise (days, hours) in which an hour resembles the one before. Each second day mirrors the last, so that
+    chance favours neither mornings nor afternoons."""
+    noise = random.standard_normal((365, 24))
+    for hour in range(1, 24):
+        noise[:, hour] = HOURLY_PERSISTENCE * noise[:, hour - 1] + np.sqrt(1 - HOURLY_PERSISTENCE**2) * noise[:, hour]
+    noise[1::2] = noise[:-1:2, ::-1]
+    return noise

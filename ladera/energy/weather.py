@@ -1,0 +1,74 @@
+"""A year or more of weather at a site, with the sun's place at every step."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from pvlib import solarposition
+
+from ladera.arrays import FloatArray, IntArray
+from ladera.shading.sun_grid import direction
+
+MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+DEFAULT_WIND_M_S = 2.0  # at 10 m; the FAO's stand-in where wind is not measured is of this size
+
+
+@dataclass(frozen=True)
+class Weather:
+    """Irradiance is in W/m², temperature in °C, and wind in m/s at 10 m. No value is missing."""
+
+    times: pd.DatetimeIndex  # the moment that each step stands for, in local standard time
+    sun: FloatArray  # (steps, 3) unit vectors: east, north, up
+    ghi: FloatArray
+    dni: FloatArray
+    dhi: FloatArray
+    temp_air: FloatArray
+    wind_speed: FloatArray
+    source: str  # may hold the user's text
+    clear_sky: bool = False
+    latitude: float | None = None  # where the file says that it is from
+    longitude: float | None = None
+
+    @cached_property
+    def month(self) -> IntArray:
+        """0 for January."""
+        return self.times.month.to_numpy() - 1
+
+    @cached_property
+    def weight_h(self) -> FloatArray:
+        """Hours of a mean 365-day year that each step stands for, whatever the step and the number of years."""
+        return 24 * MONTH_DAYS[self.month] / np.bincount(self.month)[self.month]
+
+    def monthly_total(self, per_hour: FloatArray) -> FloatArray:
+        """Twelve totals of a mean year: W to Wh."""
+        return np.bincount(self.month, per_hour * self.weight_h, 12).astype(float)
+
+    def by_month(self, values: ArrayLike) -> FloatArray:
+        """One value, or twelve, at every step."""
+        return np.broadcast_to(np.asarray(values, float), 12)[self.month]
+
+
+def sun_at(times: pd.DatetimeIndex, latitude: float, longitude: float) -> FloatArray:
+    """Unit vectors to the sun, as refraction shows it."""
+    position = solarposition.ephemeris(times, latitude, longitude)
+    return direction(position["azimuth"].to_numpy(), position["apparent_elevation"].to_numpy())
+
+
+def sun_over_steps(times: pd.DatetimeIndex, step_h: float, latitude: float, longitude: float) -> FloatArray:
+    """`sun_at` the middle of each step or, in a step with a sunrise or a sunset, the middle of its lit part."""
+    sun = sun_at(times, latitude, longitude)
+    pole = direction(0, latitude)
+    # The sky turns about the pole at 15° an hour.
+    motion = np.cross(sun, pole) * np.radians(15 * step_h)
+    crossing = np.abs(sun[:, 2]) < np.abs(motion[:, 2]) / 2
+    top = sun[crossing] + motion[crossing] * np.sign(motion[crossing, 2:]) / 2
+    middle = top - motion[crossing] * top[:, 2:] / motion[crossing, 2:] / 2
+    sun[crossing] = middle / np.linalg.norm(middle, axis=1, keepdims=True)
+    return sun
+
+
+def standard_zone(longitude: float) -> str:
+    """The whole-hour time zone of a longitude. The database's signs run backward."""
+    return f"Etc/GMT{-round(longitude / 15):+d}"

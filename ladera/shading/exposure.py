@@ -1,0 +1,133 @@
+"""What each table sees of the sun and the sky, all year."""
+
+import dataclasses
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ladera.arrays import FloatArray, IntArray
+from ladera.shading.projection import STATIONS, project
+from ladera.shading.scene import Scene, normals_of
+from ladera.shading.sun_grid import AZIMUTHS, ELEVATIONS, SunGrid, direction
+from ladera.terrain.horizon import crests, spaced_distances
+
+NEAREST_GROUND_M = 2.0  # nearer ground is under the table's clearance
+NEAR_STEP_RATIO = 1.25
+SKY_RINGS = np.array([0, 6.5, 13, 21, 31, 45, 65, 90])  # edges in degrees; the first ring is Perez's horizon band
+SKY_AZIMUTH_STRIDE = 3  # every 22.5°: the sky view is a sum over all of them, and needs less detail than a shadow
+POSES = 7  # rotations at which the sky view of moving tables is worked out
+OPEN_WIDTHS = 20.0  # a row farther off than this many table widths leaves the ground as good as open
+ROW_GAP_M = 0.5  # a table is lengthened by this much, so that the gaps in a row do not hide it
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Arrays (nodes, tables) over a `SunGrid`. The first axis has length 1 where the sun's place does not matter."""
+
+    incidence: FloatArray  # cosine of the sun's angle to the front's normal
+    upward: FloatArray  # cosine of the tilt
+    cover: FloatArray  # table width over the distance between rows, here
+    hidden: FloatArray  # share of the beam that is behind the far horizon
+    shaded: FloatArray  # share of the area that tables, obstacles and near ground shade
+    lost: FloatArray  # share of the beam's power that this shade costs
+    sky_over_horizon: FloatArray  # share of the front's isotropic sky that the far horizon leaves
+    sky_seen: FloatArray  # the share that everything leaves
+    band_over_horizon: FloatArray  # the same two, for the bright band along the horizon
+    band_seen: FloatArray
+
+    def of(self, tables: slice) -> "Exposure":
+        return Exposure(*(getattr(self, field.name)[:, tables] for field in dataclasses.fields(self)))
+
+
+def expose(scene: Scene, grid: SunGrid, horizon: FloatArray, bands: IntArray, cell: FloatArray) -> Exposure:
+    """`horizon` is in degrees, (AZIMUTHS, tables). `bands` and `cell` are as in `project`."""
+    skyline, suns = _near_skyline(scene), grid.suns
+    shape = (len(suns), len(scene.corners))
+    incidence, shaded, lost = (np.empty(shape, np.float32) for _ in range(3))
+    if scene.motion is None:  # one shape serves all the suns of an azimuth
+        batches = np.split(np.arange(len(suns)), np.flatnonzero(np.diff(grid.azimuth_index)) + 1)
+    else:
+        batches = list(np.arange(len(suns))[:, None])
+    upward, rotation = np.empty(shape, np.float32), np.empty(len(suns))
+    rest = normals_of(scene.corners)
+    across = scene.corners[:, 3] - scene.corners[:, 0]
+    across *= np.where(across @ across[0] < 0, -1, 1)[:, None] / np.linalg.norm(across, axis=1, keepdims=True)
+    for nodes in batches:
+        corners, side = scene.corners_at(suns[nodes[0]]), grid.azimuth_index[nodes[0]]
+        quads, elevations = np.concatenate([corners, scene.walls]), ELEVATIONS[grid.elevation_index[nodes]]
+        shaded[nodes], lost[nodes] = project(quads, AZIMUTHS[side], elevations, skyline[side], bands, cell)
+        normals = rest if scene.motion is None else normals_of(corners)
+        incidence[nodes], upward[nodes] = suns[nodes] @ normals.T, normals[:, 2]
+        rotation[nodes] = np.vdot(normals, across) / len(across)
+
+    if scene.motion is None:
+        upward, views = upward[:1].copy(), _sky_views(scene.corners, scene.walls, skyline, horizon)[:, None]
+    else:
+        views = _moving_sky_views(scene, suns, rotation, skyline, horizon)
+    cover = local_cover(scene.corners)[None].astype(np.float32)
+    return Exposure(incidence, upward, cover, grid.share_below(horizon), shaded, lost, *views)
+
+
+def local_cover(corners: FloatArray) -> FloatArray:
+    """Each table's width over its mean distance to the tables straight ahead and behind."""
+    centre = corners.mean(axis=1)[:, :2]
+    along = (corners[:, 1] - corners[:, 0])[:, :2]
+    length = np.linalg.norm(along, axis=1, keepdims=True)
+    along = along / length
+    back = along[:, ::-1] * [-1, 1]
+    width = np.linalg.norm(corners[:, 3] - corners[:, 0], axis=1)
+    half, reach = along * (length / 2 + ROW_GAP_M), back * OPEN_WIDTHS * width[:, None]
+    axes = shapely.STRtree(shapely.linestrings(np.stack([centre - half, centre + half], axis=1)))
+    table, other = axes.query(shapely.linestrings(np.stack([centre - reach, centre + reach], axis=1)), "intersects")
+    offset = ((centre[other] - centre[table]) * back[table]).sum(axis=1)
+    distances = np.tile(OPEN_WIDTHS * width, (2, 1))
+    beside = np.abs(offset) < width[table] / 4
+    np.minimum.at(distances, ((offset > 0)[~beside].astype(int), table[~beside]), np.abs(offset[~beside]))
+    # The first and last rows stand on ground that is half like that of the rest, and half open.
+    at_edge = distances.max(axis=0) >= OPEN_WIDTHS * width
+    return np.where(at_edge, (width / distances).mean(axis=0), width / distances.mean(axis=0)).clip(max=1)
+
+
+def _near_skyline(scene: Scene) -> FloatArray:
+    """The `crest` of `project` for every azimuth, as seen from the tables' front edges."""
+    along = ((np.arange(STATIONS) + 0.5) / STATIONS)[:, None]
+    eyes = (scene.corners[:, :1] * (1 - along) + scene.corners[:, 1:2] * along).reshape(-1, 3)
+    distances = spaced_distances(NEAREST_GROUND_M, scene.reach_m, NEAR_STEP_RATIO)
+    skyline = np.empty((len(AZIMUTHS), len(eyes), 2), np.float32)
+    for side, azimuth in enumerate(AZIMUTHS):
+        tangent, distance = crests(scene.ground, eyes, azimuth, distances)
+        skyline[side, :, 0] = eyes @ direction(azimuth, 0) + distance
+        skyline[side, :, 1] = eyes[:, 2] + tangent * distance
+    return skyline.reshape(len(AZIMUTHS), -1, STATIONS, 2)
+
+
+def _sky_views(corners: FloatArray, walls: FloatArray, skyline: FloatArray, horizon: FloatArray) -> FloatArray:
+    """The last four fields of `Exposure`, by summing shade over the dome of the sky."""
+    quads, normals = np.concatenate([corners, walls]), normals_of(corners)
+    low, high = SKY_RINGS[:-1, None], SKY_RINGS[1:, None]
+    rings = (low + high).ravel() / 2
+    solid_angle = np.sin(np.radians(high)) - np.sin(np.radians(low))
+    one_band, whole = np.ones(len(corners), np.int64), np.ones(len(corners))
+    sums = np.zeros((3, len(rings), len(corners)))
+    for side in range(1, len(AZIMUTHS), SKY_AZIMUTH_STRIDE):
+        shaded, _ = project(quads, AZIMUTHS[side], rings, skyline[side], one_band, whole)
+        light = solid_angle * (direction(AZIMUTHS[side], rings) @ normals.T).clip(min=0)
+        over = ((high - horizon[side]) / (high - low)).clip(0, 1)
+        sums[0] += light
+        sums[1] += light * over
+        sums[2] += light * over * (1 - shaded)
+    sky = sums.sum(axis=1)
+    return np.concatenate([sky[1:] / sky[0].clip(min=1e-12), sums[1:, 0] / sums[0, 0].clip(min=1e-12)], dtype="f4")
+
+
+def _moving_sky_views(
+    scene: Scene, suns: FloatArray, rotation: FloatArray, skyline: FloatArray, horizon: FloatArray
+) -> FloatArray:
+    """`_sky_views` at a few poses, interpolated to every node by the site's mean rotation."""
+    wanted = np.linspace(rotation.min(), rotation.max(), POSES)
+    nearest = np.abs(rotation - wanted[:, None]).argmin(axis=1)
+    posed, first = np.unique(rotation[nearest], return_index=True)
+    views = [_sky_views(scene.corners_at(suns[node]), scene.walls, skyline, horizon) for node in nearest[first]]
+    blend = np.column_stack([np.interp(rotation, posed, unit) for unit in np.eye(len(posed))]).astype(np.float32)
+    return blend @ np.stack(views, axis=1)
