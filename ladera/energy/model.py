@@ -70,8 +70,12 @@ def estimate_yield(
     # A table's part of each step's output follows its own light, less a little for running warmer than the mean.
     per_light = np.divide(ac, useful, out=np.zeros(len(ac)), where=useful > 0)
     per_heat = ac * heat * module.power_per_c / (1 + module.power_per_c * (cell_c - 25)).clip(min=0.1)
-    worth = [(sources * (hours * value)[sky.steps] / 1000) @ grid.weights for value in (1, per_heat, per_light)]
-    table_poa, warmth, specific = _table_sums(seen, grid, module.bifaciality, worth)
+    by_energy, by_heat, by_light = (
+        (sources * (hours * value)[sky.steps] / 1000) @ grid.weights for value in (1, per_heat, per_light)
+    )
+    wanted = [(name, by_energy) for name in ("horizon", "beam_shade", "diffuse_shade")]
+    wanted += [("diffuse_shade", by_heat), ("electrical_shade", by_light)]
+    unshaded, shaded, table_poa, warmth, specific = _table_sums(seen, grid, module.bifaciality, wanted)
     table_kwh = kwp * (specific + warmth - np.average(warmth, weights=kwp)).clip(min=0)
     monthly_kwh = weather.monthly_total(ac) * dc_kwp / 1000
     table_kwh *= monthly_kwh.sum() / max(table_kwh.sum(), 1e-12)  # single precision leaves the two a hair apart
@@ -82,6 +86,7 @@ def estimate_yield(
     return Yield(
         table_kwh=table_kwh,
         table_poa_kwh_m2=table_poa,
+        table_beam_shade=(unshaded - shaded) / unshaded.clip(min=1e-9),
         hourly=pd.DataFrame(columns | {"weight_h": hours}, index=weather.times.rename("time")),
         monthly_kwh=monthly_kwh,
         dc_kwp=dc_kwp,
@@ -121,13 +126,11 @@ def _site_means(seen: Exposure, grid: SunGrid, bifaciality: float, share: FloatA
     return means
 
 
-def _table_sums(seen: Exposure, grid: SunGrid, bifaciality: float, worth: list[FloatArray]) -> FloatArray:
-    """Each table's factors summed with three sets of weights (sources, nodes): two on its plane, one on its cells."""
-    sums = np.zeros((len(worth), seen.shaded.shape[1]))
+def _table_sums(seen: Exposure, grid: SunGrid, bifaciality: float, wanted: list[tuple[str, FloatArray]]) -> FloatArray:
+    """For each stage and weights (sources, nodes) in `wanted`, every table's weighted sum of its factors."""
+    sums = np.zeros((len(wanted), seen.shaded.shape[1]))
     for tables, stages in _in_batches(seen, grid, bifaciality):
-        for total, weights, name in zip(
-            sums, worth, ("diffuse_shade", "diffuse_shade", "electrical_shade"), strict=True
-        ):
+        for total, (name, weights) in zip(sums, wanted, strict=True):
             for weight, factor in zip(weights.astype(np.float32), stages[name], strict=True):
                 total[tables] += weight @ factor if len(factor) > 1 else weight.sum() * factor[0]
     return sums

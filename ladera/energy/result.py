@@ -18,6 +18,7 @@ class Yield:
 
     table_kwh: FloatArray  # AC
     table_poa_kwh_m2: FloatArray  # on the front, after shade, and before incidence and soiling losses
+    table_beam_shade: FloatArray  # the share of that light which tables, obstacles and near ground took as beam
     hourly: pd.DataFrame  # a row a step: ac_kw, poa_w_m2, temp_air_c, temp_cell_c; sum with weight_h for a mean year
     monthly_kwh: FloatArray
     dc_kwp: float

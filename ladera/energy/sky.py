@@ -34,7 +34,7 @@ class Sky:
         beam, dome, band = weather.dni[steps] * up, dhi.copy(), np.zeros(len(steps))
         if config.sky_model == "perez":
             lit = up & (dhi > 0)
-            day = weather.times.dayofyear.to_numpy()[steps[lit]]
+            day = weather.times.day_of_year.to_numpy()[steps[lit]]
             dome[lit], band[lit] = _perez(beam[lit], dhi[lit], sun[lit], day)
             beam += (dhi - dome) / np.maximum(sun[:, 2], PEREZ_LOWEST_SUN)
         albedo = weather.by_month(config.albedo)[steps]

@@ -34,7 +34,7 @@ def clear_sky_year(frame: Frame, elevation_m: float, air_temperature_c: float) -
 def year_from_totals(totals_kwh_m2: FloatArray, frame: Frame, elevation_m: float, air_temperature_c: float) -> Weather:
     """A year of clear, broken and overcast days whose GHI sums to one annual total, or to twelve monthly ones."""
     times, sun = _hours(frame)
-    month, day = times.month.to_numpy() - 1, times.dayofyear.to_numpy()
+    month, day = times.month.to_numpy() - 1, times.day_of_year.to_numpy()
     outside = irradiance.get_extra_radiation(day) * sun[:, 2].clip(min=0)
     clear = _clear_sky(times, sun, frame, elevation_m)[0]
     outside_kwh, clear_kwh = np.bincount(month, outside) / 1000, np.bincount(month, clear) / 1000
@@ -95,7 +95,7 @@ def _clear_sky(times: pd.DatetimeIndex, sun: FloatArray, frame: Frame, elevation
     zenith = np.degrees(np.arccos(sun[:, 2].clip(1e-6, 1)))
     airmass = atmosphere.get_absolute_airmass(atmosphere.get_relative_airmass(zenith), atmosphere.alt2pres(elevation_m))
     turbidity = clearsky.lookup_linke_turbidity(times, frame.latitude, frame.longitude).to_numpy()
-    outside = irradiance.get_extra_radiation(times.dayofyear.to_numpy())
+    outside = irradiance.get_extra_radiation(times.day_of_year.to_numpy())
     sky = clearsky.ineichen(zenith, airmass, turbidity, elevation_m, outside)
     return [np.where(sun[:, 2] > 0, sky[name], 0) for name in ("ghi", "dni", "dhi")]
 

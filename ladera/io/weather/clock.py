@@ -37,6 +37,14 @@ def mean_noon(noon_h: FloatArray) -> float:
     return float(np.angle(np.nansum(np.exp(1j * np.pi * noon_h / 12))) * 12 / np.pi % 24)
 
 
+def implied_longitude(record: WeatherRecord) -> float:
+    """The record's longitude, or else one at which its clock agrees with the sun."""
+    if record.longitude is not None:
+        return record.longitude
+    noon = mean_noon(noon_by_month(record.values)) + TO_MIDDLE[record.stamp or "middle"] * record.step_h
+    return 15 * within_a_day(12 - noon + (record.utc_offset_h or 0))
+
+
 def hours_to_utc(record: WeatherRecord, longitude: float) -> float:
     """What to add to the record's clock for the moment, in UTC, that each row's irradiance stands for."""
     noon_h = noon_by_month(record.values) if record.noon_h is None else record.noon_h
@@ -51,9 +59,10 @@ def hours_to_utc(record: WeatherRecord, longitude: float) -> float:
     if record.utc_offset_h is None:
         nearest = round(2 * by_sun) / 2
         shift = nearest if abs(nearest - by_sun) < SNAP_H else round(60 * by_sun) / 60
+        minutes = round(60 * noon)
         warn(
-            f"{name} names no time zone, so its clock was set by the sun, as UTC{-shift + 0:+.2g} at the middle of "
-            "each step. To state it, set energy.utc_offset_h and energy.time_stamp."
+            f"{name} names no time zone, so its clock was set by the sun, which peaks at {minutes // 60}:"
+            f"{minutes % 60:02} in it. To state the clock, set energy.utc_offset_h and energy.time_stamp."
         )
         return shift
     stamps = [record.stamp] if record.stamp else list(TO_MIDDLE)

@@ -147,7 +147,7 @@ def _components(
     values: pd.DataFrame, sun: FloatArray, latitude: float, step_h: float, name: str
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """GHI, DNI and DHI, from whichever of them the record has."""
-    height, day = sun[:, 2].clip(min=0), values.index.dayofyear.to_numpy()
+    height, day = sun[:, 2].clip(min=0), values.index.day_of_year.to_numpy()
     given = {quantity: values[quantity].to_numpy() for quantity in ("ghi", "dni", "dhi") if quantity in values}
     ghi = given["ghi"] if "ghi" in given else given["dni"] * height + given["dhi"]
     outside, high = irradiance.get_extra_radiation(day), height > HIGH_SUN

@@ -1,0 +1,87 @@
+"""Site adaptation: map a satellite series onto a ground station's distribution, and form a mean year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ladera.arrays import FloatArray, IntArray
+from ladera.energy.synthetic import YEAR
+from ladera.energy.weather import MONTH_DAYS
+
+QUANTILES = np.linspace(0.005, 0.995, 100)  # the extremes themselves are noise
+FOLDS = 4
+FOLD_DAYS = 7  # weather is alike from day to day, so single days held out would flatter the fit
+
+
+@dataclass(frozen=True)
+class QuantileMap:
+    satellite: FloatArray
+    correction: FloatArray
+
+    @classmethod
+    def fit(cls, satellite: FloatArray, measured: FloatArray) -> "QuantileMap":
+        knots, tied = np.unique(np.quantile(satellite, QUANTILES), return_inverse=True)
+        return cls(knots, np.bincount(tied, np.quantile(measured, QUANTILES)) / np.bincount(tied) - knots)
+
+    def __call__(self, satellite: FloatArray) -> FloatArray:
+        """Past the fitted range, the last correction holds."""
+        return satellite + np.interp(satellite, self.satellite, self.correction)
+
+
+def held_out(satellite: FloatArray, measured: FloatArray, day: IntArray) -> FloatArray:
+    """The adapted series, each week of it by a map that was fitted without that week."""
+    fold = np.unique(day, return_inverse=True)[1] // FOLD_DAYS % FOLDS
+    adapted = np.empty(len(satellite))
+    for out in fold == np.arange(FOLDS)[:, None]:
+        adapted[out] = QuantileMap.fit(satellite[~out], measured[~out])(satellite[out])
+    return adapted
+
+
+def agreement(modelled: FloatArray, measured: FloatArray) -> tuple[float, float, float]:
+    """Mean bias, root-mean-square error, and the Kolmogorov-Smirnov distance between the two distributions."""
+    values = np.concatenate([modelled, measured])
+    ranks = [np.searchsorted(np.sort(series), values, side="right") for series in (modelled, measured)]
+    error = modelled - measured
+    return float(error.mean()), float(np.sqrt((error**2).mean())), float(np.abs(ranks[0] - ranks[1]).max() / len(error))
+
+
+def hourly_means(series: pd.Series, step_h: float, middles: pd.DatetimeIndex) -> FloatArray:
+    """Means over the hours about `middles`, of a series on an even clock. NaN where under 3/4 of the hour is known."""
+    edges = (np.arange(len(series) + 1) - 0.5) * step_h
+    hours = ((middles - series.index[0]) / pd.Timedelta(hours=1)).to_numpy()
+
+    def integral(values: FloatArray) -> FloatArray:
+        running = np.concatenate([[0], np.cumsum(values) * step_h])
+        return np.interp(hours + 0.5, edges, running) - np.interp(hours - 0.5, edges, running)
+
+    known = integral(series.notna().to_numpy(float))
+    means = np.divide(integral(series.fillna(0).to_numpy()), known, out=np.full(len(hours), np.nan), where=known > 0.74)
+    return means.round(6)  # the running sum's rounding must not turn night into day
+
+
+def mean_year(hourly: pd.DataFrame) -> pd.DataFrame:
+    """One year with the series' monthly means. It needs an even hourly index that covers every month.
+
+    Averaging each hour over the years would smooth away the clear and overcast days that a yield depends on. So each
+    month is the real one whose GHI is nearest the mean, scaled to that mean.
+    """
+    months = []
+    for month, days in enumerate(MONTH_DAYS, 1):
+        every = hourly[(hourly.index.month == month) & (hourly.index.day <= days)]
+        mean, by_year = every.mean(), every["ghi"].groupby(every.index.year)
+        fullest = by_year.mean()[by_year.size() == by_year.size().max()]
+        chosen = every[every.index.year == (fullest - mean["ghi"]).abs().idxmin()]
+        # A series that starts or ends within the month leaves hours to take from the other years.
+        hour = 24 * (every.index.day - 1) + every.index.hour
+        others = every.groupby(hour).mean().reindex(range(24 * days))
+        others = others.fillna(others.groupby(others.index % 24).transform("mean"))
+        chosen = chosen.set_axis(24 * (chosen.index.day - 1) + chosen.index.hour).combine_first(others)
+        for name in chosen:
+            if name == "temp_air":
+                chosen[name] += mean[name] - chosen[name].mean()
+            elif name in ("ghi", "dni", "dhi"):
+                chosen[name] *= mean[name] / max(chosen[name].mean(), 1e-9)
+        months.append(chosen[hourly.columns])
+    start = pd.Timestamp(YEAR, 1, 1, 0, hourly.index[0].minute)
+    return pd.concat(months).set_axis(pd.date_range(start, periods=8760, freq="h"))

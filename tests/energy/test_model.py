@@ -1,0 +1,170 @@
+import dataclasses
+import json
+import pickle
+
+import numpy as np
+import pvlib
+import pytest
+from pvlib.bifacial import infinite_sheds
+
+from ladera.config import Config
+from ladera.energy.quick import YieldTable
+from ladera.energy.synthetic import clear_sky_year
+from ladera.errors import InputError
+from ladera.shading.scene import Scene
+from ladera.shading.sun_grid import angles_of
+from ladera.terrain.ground import Ground
+from ladera.terrain.horizon import Horizon
+from tests.energy.rays import plane_of_array, traced_losses
+from tests.energy.scenes import (
+    GREENSBORO,
+    NO_LOSSES,
+    SAND_POINT,
+    WIDTH,
+    hills,
+    rows,
+    tables,
+    trackers,
+    weather_of,
+    yield_of,
+)
+
+LEVEL = Horizon(np.zeros(1), np.zeros(1))
+
+
+@pytest.mark.parametrize("place", [GREENSBORO, SAND_POINT])
+@pytest.mark.parametrize("gcr", [0.01, 0.3, 0.45, 0.6])
+def test_level_rows_match_pysam(place, gcr):
+    sam = pytest.importorskip("tests.energy.sam")
+    poa, specific = sam.pvwatts(place[0], gcr)
+    result = yield_of(rows(25, 10, gcr, gap=0), sam.MATCHING, weather_of(place))
+    assert result.poa_kwh_m2 == pytest.approx(poa, rel=0.015)
+    assert result.summary()["kwh_per_kwp"] == pytest.approx(specific, rel=0.03)
+
+
+@pytest.mark.parametrize("backtrack", [True, False])
+def test_trackers_match_pysam(backtrack):
+    sam = pytest.importorskip("tests.energy.sam")
+    poa, specific = sam.pvwatts(GREENSBORO[0], 0.35, sam.BACKTRACKING if backtrack else sam.TRACKER)
+    result = yield_of(trackers(30, 3, 0.35, backtrack), sam.MATCHING, up=1, along=56)
+    assert result.poa_kwh_m2 == pytest.approx(poa, rel=0.02)
+    assert result.summary()["kwh_per_kwp"] == pytest.approx(specific, rel=0.03)
+    assert (result.losses["beam_shade"] < 1e-4) == backtrack
+
+
+@pytest.mark.parametrize(("tilt", "azimuth"), [(0, 180), (25, 180), (10, 90), (40, 260), (30, 0)])
+def test_a_lone_table_matches_pvlib_at_any_orientation(tilt, azimuth):
+    scene = rows(1, 1, 0.4, tilt, azimuth=azimuth)
+    result, expected = yield_of(scene), plane_of_array(scene.corners[0], weather_of(GREENSBORO))[1]
+    assert result.table_poa_kwh_m2[0] == pytest.approx(expected.sum() / 1000, rel=0.003)
+    assert np.abs(result.hourly["poa_w_m2"] - expected).quantile(0.99) < 8
+
+
+def test_beam_shade_on_hills_behind_a_hedge_matches_rays():
+    scene = rows(8, 4, 0.55, height=lambda x, y: 2 * hills(x, y))
+    hedge = np.array([[[-40, -45, -20], [0, -45, -20], [0, -45, 6], [-40, -45, 6]]], float)
+    scene, sample = dataclasses.replace(scene, walls=hedge), np.arange(0, 32, 5)
+    lost, total = traced_losses(scene, sample, weather_of(GREENSBORO), along=6, up=6)
+    modelled = yield_of(scene, horizon=LEVEL).table_beam_shade[sample]
+    assert (lost / total).max() > 0.03
+    assert modelled == pytest.approx(lost / total, abs=0.005)
+
+
+def test_near_ground_shades_only_within_reach():
+    scene = rows(1, 1, 0.4, height=lambda x, y: 30 * np.exp(-(((y + 50) / 15) ** 2)))
+    lost, total = traced_losses(scene, [0], weather_of(GREENSBORO), along=4, up=4, ground_step_m=2)
+    assert lost[0] / total[0] > 0.02
+    assert yield_of(scene, horizon=LEVEL).losses["beam_shade"] == pytest.approx(lost[0] / total[0], abs=0.005)
+    assert yield_of(dataclasses.replace(scene, reach_m=0)).losses["beam_shade"] == 0
+
+
+def test_a_bowl_of_hills_costs_the_same_from_the_dem_from_a_file_and_by_the_hour():
+    weather, scene, angle = weather_of(GREENSBORO), rows(1, 1, 0.4, tilt=0), 14.0
+    bowl = Ground.from_function(lambda x, y: np.hypot(x, y) * np.tan(np.radians(angle)), (-3e3, -3e3, 3e3, 3e3), 30)
+    settings = {"energy.sky_model": "isotropic"}
+    from_dem = yield_of(scene, settings, far_ground=bowl)
+    from_file = yield_of(scene, settings, horizon=Horizon(np.zeros(1), np.array([angle])))
+    beam = weather.dni * weather.sun[:, 2] * (angles_of(weather.sun)[1] > angle)
+    expected = (beam + weather.dhi * np.cos(np.radians(angle)) ** 2).sum() / 1000
+    assert from_file.losses["horizon"] > 0.03
+    assert [from_dem.poa_kwh_m2, from_file.poa_kwh_m2] == pytest.approx([expected] * 2, rel=0.005)
+
+
+def test_the_loss_chain_the_tables_the_months_and_the_hours_all_give_the_year():
+    scene, along = rows(6, 3, 0.6, height=hills), np.tile([14, 7, 14], 6)
+    result = yield_of(scene, {"module.bifaciality": 0.7, "inverter.dc_ac_ratio": 1.5}, along=along)
+    summary = json.loads(json.dumps(result.summary(), allow_nan=False))
+    kept = np.prod([1 - loss for loss in summary["losses"].values()])
+    totals = [
+        summary["ghi_kwh_m2"] * result.dc_kwp * kept,
+        result.table_kwh.sum(),
+        1000 * sum(summary["monthly_mwh"]),
+        result.hourly["ac_kw"] @ result.hourly["weight_h"],
+    ]
+    assert totals == pytest.approx([1000 * summary["annual_mwh"]] * 4, rel=1e-12)
+    assert np.average(result.table_poa_kwh_m2, weights=along) == pytest.approx(summary["poa_kwh_m2"], rel=1e-4)
+    assert result.hourly["ac_kw"].max() == pytest.approx(result.dc_kwp / 1.5 * 0.99)
+    assert summary["p90_mwh"] / summary["p50_mwh"] == pytest.approx(0.9147, abs=1e-4)
+
+
+def test_tables_that_face_apart_each_keep_their_own_yield():
+    alone = [rows(1, 1, 0.4, 20, azimuth=azimuth) for azimuth in (90, 180, 270)]
+    corners = np.concatenate([scene.corners + np.array([0, 2000 * n, 0]) for n, scene in enumerate(alone)])
+    settings = {"inverter.dc_ac_ratio": 1}
+    together = yield_of(Scene(corners, alone[0].ground, 100), settings).table_kwh
+    assert together == pytest.approx([yield_of(scene, settings).annual_kwh for scene in alone], rel=0.01)
+
+
+def test_flush_modules_do_not_shade_each_other():
+    slope = np.radians(20)
+    u, v = (axis.ravel() for axis in np.meshgrid(np.arange(3) * 16.2, np.arange(4) * 4.6))
+    corners = tables(np.column_stack([u, v * np.cos(slope), v * np.sin(slope) + 0.1]), np.array([1.0, 0, 0]), 20)
+    roof = Ground.from_function(lambda x, y: y * np.tan(slope), (-200, -200, 200, 200), 5)
+    assert yield_of(Scene(corners, roof, 100)).losses["beam_shade"] == pytest.approx(0, abs=1e-6)
+
+
+def test_shade_costs_most_with_full_cells_in_portrait():
+    scene = rows(6, 3, 0.65)
+
+    def cost(settings, portrait=True):
+        return yield_of(scene, settings, portrait=portrait).losses["electrical_shade"]
+
+    full, half = cost({"module.half_cut": False}), cost({})
+    assert full > half > cost({}, portrait=False) > cost({"module.bypass_diodes": 0}) == 0
+
+
+def test_rear_gain_matches_infinite_sheds():
+    weather, gcr = weather_of(GREENSBORO), 0.4
+    azimuth, elevation = angles_of(weather.sun)
+    sheds = infinite_sheds.get_irradiance(
+        25, 180, 90 - elevation, azimuth, gcr, 2, WIDTH / gcr, weather.ghi, weather.dhi, weather.dni, 0.2
+    )
+    expected = 0.9 * np.nansum(sheds["poa_back"]) / np.nansum(sheds["poa_front"])  # a tenth is lost to the rack
+    result = yield_of(rows(41, 3, gcr), {"module.bifaciality": 1, "energy.sky_model": "isotropic"})
+    assert -result.losses["bifacial"] == pytest.approx(expected, rel=0.1)
+
+
+def test_ross_temperature_and_monthly_soiling():
+    settings = NO_LOSSES | {"energy.temperature_model": "ross", "energy.ross_k": 0.03}
+    clean = yield_of(rows(1, 1, 0.4), settings)
+    hours = clean.hourly
+    expected = pvlib.temperature.ross(hours["poa_w_m2"], hours["temp_air_c"], noct=44)
+    assert hours["temp_cell_c"].to_numpy() == pytest.approx(expected.to_numpy())
+    snowed = yield_of(rows(1, 1, 0.4), settings | {"energy.soiling_loss": [1] + [0] * 11})
+    assert snowed.monthly_kwh == pytest.approx([0, *clean.monthly_kwh[1:]])
+    with pytest.raises(InputError, match="twelve"):
+        Config().updated({"energy.albedo": "0.2,0.3"})
+
+
+def test_a_clear_sky_gives_a_ceiling_and_no_forecast():
+    summary = yield_of(rows(1, 1, 0.4), weather=clear_sky_year(GREENSBORO[1], 270, 15)).summary()
+    assert summary["annual_mwh"] is summary["p90_mwh"] is None
+    assert summary["clear_sky_mwh"] > 1.2 * yield_of(rows(1, 1, 0.4)).summary()["annual_mwh"]
+
+
+def test_the_screening_table_is_close_to_the_full_model():
+    config = Config()
+    built = YieldTable.build(weather_of(GREENSBORO), GREENSBORO[1], config.module, config.inverter, config.energy)
+    designs = np.array([(25, 180, 0.42), (17, 200, 0.6), (33, 140, 0.3), (28, 172, 0.7), (12, 355, 0.5)])
+    full = [yield_of(rows(9, 9, gcr, tilt, azimuth=facing)).table_kwh[40] / 16.24 for tilt, facing, gcr in designs]
+    assert pickle.loads(pickle.dumps(built)).kwh_per_kwp(*designs.T) == pytest.approx(full, rel=0.01)

@@ -1,0 +1,75 @@
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+
+from ladera.config.energy import EnergyConfig
+from ladera.energy.weather import sun_over_steps
+from ladera.errors import InputError
+from ladera.io.weather.load import load_weather
+from ladera.shading.sun_grid import direction
+from ladera.terrain.frame import Frame
+from tests.energy.scenes import GREENSBORO, rows, weather_of, yield_of
+
+SALTA = Frame(-24.7, -65.4)
+SALTA_SATELLITE = "191.04,153.61,149.52,122.28,106.80,100.43,118.61,142.14,160.84,177.98,181.83,187.88"
+SALTA_ADAPTED = "168.48,129.09,131.47,114.57,102.36,96.94,114.64,138.74,155.27,165.61,163.56,162.42"
+
+
+def year(ghi, frame=GREENSBORO[1], elevation_m=270):
+    return load_weather(None, ghi, frame, elevation_m, EnergyConfig())
+
+
+def poa(weather):
+    return yield_of(rows(1, 1, 0.4), weather=weather).poa_kwh_m2
+
+
+def test_ghi_alone_comes_within_two_percent_of_the_full_file():
+    full = weather_of(GREENSBORO)
+    frame = pd.DataFrame({"ghi": full.ghi, "temp_air": full.temp_air}, full.times)
+    split = load_weather(frame, None, GREENSBORO[1], 0, EnergyConfig())
+    assert poa(split) == pytest.approx(poa(full), rel=0.02)
+    assert split.dni * split.sun[:, 2] + split.dhi == pytest.approx(full.ghi)
+
+
+def test_twelve_totals_give_a_lifelike_year_that_sums_to_them():
+    full = weather_of(GREENSBORO)
+    totals = full.monthly_total(full.ghi) / 1000
+    made = year(totals)
+    assert made.monthly_total(made.ghi) / 1000 == pytest.approx(totals)
+    assert poa(made) == pytest.approx(poa(full), rel=0.03)
+    day_to_day = [each.ghi.reshape(365, 24).sum(axis=1).std() for each in (made, full)]
+    assert day_to_day[0] == pytest.approx(day_to_day[1], rel=0.12)
+    assert np.array_equal(made.ghi, year(totals).ghi)
+
+
+@pytest.mark.parametrize(("latitude", "total"), [(0, 1800), (-24, 2700), (52, 1000), (70, 700), (-89, 1200)])
+def test_one_total_serves_at_any_latitude(latitude, total):
+    made = year(str(total), Frame(latitude, 20))
+    assert made.ghi.sum() / 1000 == pytest.approx(total)
+    assert 0 <= made.dhi.min() <= made.ghi.max() < 1400
+
+
+def test_adapting_salta_lowers_its_yield_as_published():
+    north = rows(1, 1, 0.4, tilt=24, azimuth=0)
+    before, after = (yield_of(north, weather=year(ghi, SALTA, 1190)) for ghi in (SALTA_SATELLITE, SALTA_ADAPTED))
+    assert 1 - after.annual_kwh / before.annual_kwh == pytest.approx(0.073, abs=0.015)
+
+
+@pytest.mark.parametrize("ghi", ["4.3", "5640", "1,566", "1,2,3", "lots", "", "nan", "-5", [5.0] * 12, [150] * 11])
+def test_totals_in_the_wrong_unit_or_number_are_refused(ghi):
+    with pytest.raises(InputError, match="--ghi"):
+        year(ghi)
+
+
+def test_totals_may_have_decimal_commas():
+    typed = SALTA_ADAPTED.replace(",", "; ").replace(".", ",")
+    assert np.array_equal(year(typed, SALTA).ghi, year(SALTA_ADAPTED, SALTA).ghi)
+
+
+def test_the_sun_of_a_sunrise_hour_is_in_its_lit_part():
+    sunrise = pvlib.solarposition.sun_rise_set_transit_spa(pd.DatetimeIndex(["2023-03-01"], tz="UTC"), 45, 0)
+    rise = sunrise["sunrise"].iloc[0]
+    sun = sun_over_steps(pd.DatetimeIndex([rise - pd.Timedelta(minutes=10)]), 1, 45, 0)[0]
+    lit = pvlib.solarposition.get_solarposition(rise + pd.Timedelta(minutes=10), 45, 0).iloc[0]
+    assert sun == pytest.approx(direction(lit["azimuth"], lit["apparent_elevation"]), abs=0.015)
