@@ -11,8 +11,13 @@ class InputConfig:
     """What the input files leave unsaid."""
 
     dem_crs: str | None = setting(None, "The DEM's coordinate system, such as EPSG:32611.")
-    parcel_crs: str | None = setting(None, "The coordinate system of the parcel, exclusions and obstacles.")
+    parcel_crs: str | None = setting(None, "The coordinate system of shapes whose files state none.")
     z_unit: Literal["m", "ft", "us-ft"] | None = setting(None, "The unit of the DEM's heights.")
-    origin: tuple[float, ...] | None = setting(None, "Latitude and longitude of (0, 0) on a site grid.", -180, 180)
+    origin: tuple[float, ...] | None = setting(None, "LAT,LON of (0, 0) on a site grid, or LAT,LON,X,Y of any point.")
     layer: str | None = setting(None, "The layer that holds the parcel.")
     where: str | None = setting(None, "Which features are the parcel, such as name = 'North field'.")
+    dem_layer: str | None = setting(None, "The layer, or the LandXML surface, that holds the ground.")
+    xy_unit: Literal["m", "cm", "mm", "ft", "us-ft", "in"] | None = setting(
+        None, "The unit of a drawing or a site grid."
+    )
+    point_order: Literal["en", "ne"] | None = setting(None, "Easting or northing first, in points with no header.")

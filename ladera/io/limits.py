@@ -11,6 +11,7 @@ MAX_CSV_CELLS = 60_000_000
 MAX_UNPACKED_BYTES = 512 * 2**20  # of one ZIP or KMZ
 MAX_ARCHIVE_MEMBERS = 10_000
 MAX_XML_DEPTH = 200
+MAX_XML_ELEMENTS = 6_000_000  # a TIN of two million points
 
 MAX_FEATURES = 2_000_000  # in one file; a province's cadastre
 MAX_DXF_ENTITIES = 1_000_000  # with blocks expanded

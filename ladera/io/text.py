@@ -210,6 +210,5 @@ def _clock(clock: str) -> tuple[float, float]:
 def _bad_cell(column: pd.Series, bad: np.ndarray, path: FilePath, why: str) -> InputError:
     first = int(np.argmax(bad))
     where = f" under {column.name!r}" if column.name else ""
-    return InputError(
-        f"{Path(path).name}, line {column.index[first]}, has {str(column.iloc[first])[:40]!r}{where}, {why}."
-    )
+    line = f"{column.index.name or 'line'} {column.index[first]}"
+    return InputError(f"{Path(path).name}, {line}, has {str(column.iloc[first])[:40]!r}{where}, {why}.")

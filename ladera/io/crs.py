@@ -1,0 +1,125 @@
+"""Coordinate systems and units of length, as input files and flags give them."""
+
+from functools import lru_cache
+
+import numpy as np
+import pyproj
+
+from ladera.arrays import Bounds, FloatArray
+from ladera.config.reading import InputConfig
+from ladera.errors import InputError
+
+pyproj.network.set_network_enabled(False)
+
+WGS84 = pyproj.CRS(4326)
+METRES_IN = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
+SAME_UNIT = 1e-5  # files say "feet" for either foot, and the two differ by 2 in a million
+AREA_OF_USE_MARGIN_DEG = 3.0  # a zone is often used some way past its edge
+
+
+def given_crs(text: str | None, flag: str) -> pyproj.CRS | None:
+    """The coordinate system typed after a flag."""
+    if text is None:
+        return None
+    crs = stated_crs(text)
+    if crs is None:
+        raise InputError(f"{flag} is {text[:60]!r}, which is not a map's coordinate system. Give one like EPSG:32611.")
+    return crs
+
+
+def stated_crs(statement: object) -> pyproj.CRS | None:
+    """The coordinate system that a file states, if that ties it to the Earth."""
+    try:
+        crs = pyproj.CRS.from_user_input(statement) if statement else None
+        if crs is None or not (crs.is_projected or crs.is_geographic):
+            return None
+        _transformer(crs.srs)
+    except (pyproj.exceptions.ProjError, ValueError, TypeError):
+        return None
+    return crs
+
+
+def site_grid(config: InputConfig, file_unit_m: float | None = None) -> pyproj.CRS | None:
+    """The grid that --origin ties to the Earth, with y to true north."""
+    if config.origin is None:
+        return None
+    if len(config.origin) not in (2, 4) or abs(config.origin[0]) > 90 or abs(config.origin[1]) > 180:
+        raise InputError("--origin must be LAT,LON in degrees, such as 36.2,-79.1, or LAT,LON,X,Y of a known point.")
+    latitude, longitude, x, y = (*config.origin, 0.0, 0.0)[:4]
+    unit = METRES_IN[config.xy_unit] if config.xy_unit else file_unit_m or METRES_IN[config.z_unit or "m"]
+    return pyproj.CRS(
+        proj="tmerc", lat_0=latitude, lon_0=longitude, k=1, x_0=x * unit, y_0=y * unit, datum="WGS84", to_meter=unit
+    )
+
+
+def unit_m(crs: pyproj.CRS) -> float:
+    """Metres in a horizontal unit; 1 for degrees, where heights are taken to be metres."""
+    return crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1.0
+
+
+def height_unit_m(crs: pyproj.CRS) -> float | None:
+    """Metres in the vertical unit, if there is one."""
+    return next((axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"), None)
+
+
+def scale_into(crs: pyproj.CRS, file_unit_m: float | None) -> float:
+    """What turns a file's lengths into those of a coordinate system."""
+    scale = file_unit_m / unit_m(crs) if file_unit_m and crs.is_projected else 1.0
+    return 1.0 if abs(scale - 1) < SAME_UNIT else scale
+
+
+def for_drawings(crs: pyproj.CRS | None) -> pyproj.CRS | None:
+    """The horizontal part of a projected system. Web Mercator is left out, since its metres are not metres."""
+    if crs is None or not crs.is_projected:
+        return None
+    flat = crs.to_2d()
+    projection = (flat.source_crs if flat.is_bound else flat).coordinate_operation  # type: ignore[union-attr]
+    method = projection.method_name.lower() if projection else ""
+    return None if "pseudo" in method or method.startswith(("mercator", "equidistant cyl")) else flat
+
+
+def to_lonlat(crs: pyproj.CRS, xy: FloatArray) -> FloatArray:
+    """Points (n, 2), easting first, to WGS84. Infinite where that cannot be done."""
+    return np.column_stack(_transformer(crs.srs).transform(xy[:, 0], xy[:, 1]))
+
+
+def from_lonlat(crs: pyproj.CRS, lonlat: FloatArray) -> FloatArray:
+    """The reverse of `to_lonlat`, by the same datum shift."""
+    return np.column_stack(_transformer(crs.srs).transform(lonlat[:, 0], lonlat[:, 1], direction="INVERSE"))
+
+
+def lonlat_bounds(crs: pyproj.CRS, bounds: Bounds) -> Bounds | None:
+    """Bounds in WGS84, if they are on the Earth. Across the antimeridian, east is over 180."""
+    try:
+        west, south, east, north = _transformer(crs.srs).transform_bounds(*bounds)
+    except pyproj.exceptions.ProjError:
+        return None
+    if not (max(abs(west), abs(east)) <= 361 and max(abs(south), abs(north)) <= 91):
+        return None
+    return west, south, east + 360 * (east < west), north
+
+
+def overlapping(boxes: FloatArray, box: Bounds) -> np.ndarray:
+    """Which of some boxes (n, 4) in WGS84 meet another, on a round Earth."""
+    west, south, east, north = boxes.T
+    apart = np.abs(((west + east - box[0] - box[2]) / 2 + 180) % 360 - 180)
+    return (apart <= (east - west + box[2] - box[0]) / 2) & (south <= box[3]) & (north >= box[1])
+
+
+def is_plausible(crs: pyproj.CRS, bounds: Bounds) -> bool:
+    """Whether coordinates lie where their system is used, as far as it says."""
+    box, area = lonlat_bounds(crs, bounds), crs.area_of_use
+    if box is None or area is None:
+        return box is not None
+    used = np.array([[area.west, area.south, area.east + 360 * (area.east < area.west), area.north]])
+    return bool(overlapping(used + AREA_OF_USE_MARGIN_DEG * np.array([-1, -1, 1, 1]), box)[0])
+
+
+def bounds_of(points: FloatArray) -> Bounds:
+    """The box around points (n, 2 or 3)."""
+    return float(points[:, 0].min()), float(points[:, 1].min()), float(points[:, 0].max()), float(points[:, 1].max())
+
+
+@lru_cache(maxsize=64)
+def _transformer(srs: str) -> pyproj.Transformer:
+    return pyproj.Transformer.from_crs(pyproj.CRS(srs).to_2d(), WGS84, always_xy=True)

@@ -1,0 +1,1 @@
+"""Terrain files. Whatever the format, the result is a Dem."""

@@ -1,0 +1,1 @@
+"""Boundaries, exclusions and obstacles."""

@@ -1,0 +1,59 @@
+"""XML, with no entities, no external files and bounded depth."""
+
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import XMLParser
+
+from ladera.errors import InputError
+from ladera.io.files import FilePath, decode, existing_file
+from ladera.io.limits import MAX_TEXT_BYTES, MAX_XML_DEPTH, MAX_XML_ELEMENTS
+
+
+class _PlainTree(TreeBuilder):
+    """Drops namespaces, which vary with the version of a format and the program that wrote it."""
+
+    depth = 0
+
+    def start(self, tag: str, attributes: dict[str, str], /) -> Element:  # type: ignore[override]
+        self.depth += 1
+        if self.depth > MAX_XML_DEPTH:
+            raise ParseError(f"it is nested over {MAX_XML_DEPTH} deep")
+        return super().start(tag.rpartition("}")[2], attributes)
+
+    def end(self, tag: str, /) -> Element:
+        self.depth -= 1
+        return super().end(tag.rpartition("}")[2])
+
+
+def read_xml(path: FilePath) -> Element:
+    """The root element, with bare tag names."""
+    file = existing_file(path, MAX_TEXT_BYTES)
+    data = file.read_bytes()
+    if data.count(b"<") - data.count(b"</") > MAX_XML_ELEMENTS:
+        raise InputError(f"{file.name} is over the limit of {MAX_XML_ELEMENTS:,} XML elements. Export a smaller area.")
+    parser = XMLParser(target=_PlainTree())
+    try:
+        parser.feed(_text(data, file.name).lstrip())
+        return parser.close()
+    except DefusedXmlException as error:
+        raise InputError(
+            f"{file.name} declares XML entities, which Ladera does not load. Remove its DOCTYPE."
+        ) from error
+    except ParseError as error:
+        raise InputError(f"{file.name} is not sound XML ({error}). Export it again.") from error
+
+
+def texts(element: Element, tag: str) -> Iterator[str]:
+    """The text of every element of a name, at any depth."""
+    return ((found.text or "").strip() for found in element.iter(tag))
+
+
+def _text(data: bytes, name: str) -> str:
+    declared = re.match(rb"""<\?xml[^>]{1,40}encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE)
+    try:
+        return data.decode(declared[1].decode()) if declared else decode(data, name)
+    except (LookupError, ValueError):
+        return decode(data, name)

@@ -1,0 +1,91 @@
+"""Sound areas in the local frame, from outlines as they were drawn."""
+
+import numpy as np
+import shapely
+
+from ladera.arrays import GeometryArray
+from ladera.terrain.frame import Frame
+
+SNAP_M = 0.5  # ends this close were meant to meet
+SLIGHT_GAP_SHARE = 0.05  # of the length of a path
+SEAM_M = 1e-6  # closes the hairline between the halves of a shape that was cut at the antimeridian
+
+
+def in_frame(lonlat: GeometryArray, frame: Frame) -> GeometryArray:
+    return shapely.transform(lonlat, frame.from_lonlat)
+
+
+def in_lonlat(local: GeometryArray, frame: Frame) -> GeometryArray:
+    return shapely.transform(local, frame.to_lonlat)
+
+
+def parts_of(geometry: GeometryArray | shapely.Geometry, dimension: int) -> GeometryArray:
+    """The single points (0), lines (1) or polygons (2) in shapes of any kind."""
+    parts = shapely.get_parts(geometry)
+    while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
+        parts = shapely.get_parts(parts)
+    return parts[(shapely.get_dimensions(parts) == dimension) & ~shapely.is_empty(parts)]
+
+
+def mended(geometry: GeometryArray) -> GeometryArray:
+    """Valid shapes. Both lobes of a crossed outline are kept, and so is ground that it circles twice."""
+    return shapely.make_valid(geometry, method="structure", keep_collapsed=False)
+
+
+def one_area(geometry: GeometryArray | shapely.Geometry) -> shapely.Geometry:
+    """The valid polygon or multipolygon that some shapes cover."""
+    parts = parts_of(mended(parts_of(geometry, 2)), 2)
+    if len(parts) < 2:
+        return parts[0] if len(parts) else shapely.Polygon()
+    polygons = parts_of(shapely.union_all(parts, grid_size=SEAM_M), 2)
+    return shapely.set_precision(polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(list(polygons)), 0)
+
+
+def enclosed(lines: GeometryArray, widest_gap_share: float) -> tuple[GeometryArray, float]:
+    """The areas that lines enclose, holes filled, and the longest gap that had to be bridged.
+
+    Only if they enclose nothing, or the gap is slight, is a path closed: when the gap is at most a share of its length.
+    """
+    if not len(lines):
+        return lines, 0.0
+    network = shapely.union_all(_with_ends_joined(lines))
+    faces, _, dangles, _ = shapely.polygonize_full(shapely.get_parts(network))
+    areas = list(shapely.polygons(shapely.get_exterior_ring(parts_of(faces, 2))))
+    widest, largest = 0.0, max((area.area for area in areas), default=0.0)
+    for path in parts_of(shapely.line_merge(shapely.MultiLineString(list(parts_of(dangles, 1)))), 1):
+        points = shapely.get_coordinates(path)
+        gap = float(np.hypot(*(points[0] - points[-1])))
+        if len(points) > 2 and gap <= widest_gap_share * path.length:
+            area = shapely.Polygon(points)
+            if area.area > largest or gap < SLIGHT_GAP_SHARE * path.length:
+                areas.append(area)
+                widest = max(widest, gap)
+    return parts_of(mended(np.array(areas, object)), 2), widest
+
+
+def without_islands(outlines: GeometryArray) -> tuple[GeometryArray, int]:
+    """Polygons in which an outline inside another is a hole, as in a drawing; and the number of such holes."""
+    areas = parts_of(mended(outlines), 2)
+    areas = areas[np.sort(np.unique(shapely.to_wkb(shapely.normalize(areas)), return_index=True)[1])]
+    # An outline that shares an edge with the one around it is a field of that parcel, not a hole in it.
+    outer, inner = shapely.STRtree(areas).query(areas, predicate="contains_properly")
+    depth = np.bincount(inner, minlength=len(areas))
+    solid = [
+        shapely.difference(areas[n], shapely.union_all(areas[inner[(outer == n) & (depth[inner] == depth[n] + 1)]]))
+        for n in np.flatnonzero(depth % 2 == 0)
+    ]
+    return parts_of(np.array(solid, object), 2), int((depth % 2).sum())
+
+
+def _with_ends_joined(lines: GeometryArray) -> GeometryArray:
+    """Lines whose loose ends are moved onto the nearest other loose end, if that is close."""
+    points, owner = shapely.get_coordinates(lines, return_index=True)
+    last = np.cumsum(np.bincount(owner)) - 1
+    ends = np.concatenate([[0], last[:-1] + 1, last])
+    _, spot, count = np.unique(points[ends].round(4), axis=0, return_inverse=True, return_counts=True)
+    points[ends] = points[ends[np.unique(spot.ravel(), return_index=True)[1]]][spot.ravel()]
+    loose = ends[count[spot.ravel()] == 1]
+    marks = shapely.points(points[loose])
+    this, other = loose[shapely.STRtree(marks).query_nearest(marks, SNAP_M, exclusive=True, all_matches=False)]
+    points[np.maximum(this, other)] = points[np.minimum(this, other)]
+    return shapely.linestrings(points, indices=owner)
