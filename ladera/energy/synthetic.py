@@ -47,7 +47,8 @@ def year_from_totals(totals_kwh_m2: FloatArray, frame: Frame, elevation_m: float
 
     random = np.random.default_rng(SEED)
     clearness = (monthly / outside_kwh.clip(min=1e-9)).clip(*CLEARNESS_RANGE)
-    days = np.concatenate([_daily_clearness(mean, count) for mean, count in zip(clearness, MONTH_DAYS, strict=True)])
+    months = zip(clearness, clear_kwh / outside_kwh.clip(min=1e-9), MONTH_DAYS, strict=True)
+    days = np.concatenate([_daily_clearness(*each) for each in months])
     shape = clear.reshape(365, 24)
     daily_outside = outside.reshape(365, 24).sum(axis=1)
     sunniness = (days * daily_outside / shape.sum(axis=1).clip(min=1e-9))[:, None]
@@ -100,9 +101,10 @@ def _clear_sky(times: pd.DatetimeIndex, sun: FloatArray, frame: Frame, elevation
     return [np.where(sun[:, 2] > 0, sky[name], 0) for name in ("ghi", "dni", "dhi")]
 
 
-def _daily_clearness(mean: float, days: int) -> FloatArray:
+def _daily_clearness(mean: float, clear: float, days: int) -> FloatArray:
     """A month's clearness indices: even quantiles of Bendt's distribution, with dull and bright days interleaved."""
-    brightest = max(0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8, mean + 0.03)  # Hollands and Huget (1983)
+    usual = 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8  # the brightest day; Hollands and Huget (1983)
+    brightest = max(min(usual, clear), mean + 0.03)  # no brighter than the site's clear sky, if the total allows
     quantiles = (np.argsort(np.argsort(np.arange(days) * (np.sqrt(5) - 1) / 2 % 1)) + 0.5) / days
 
     def values(skew: float) -> FloatArray:

@@ -10,6 +10,8 @@ from ladera.terrain.ground import Ground, cell_at, height_in_cell
 
 EARTH_RADIUS_M = 7_320_000.0  # the true radius, lengthened as refraction bends a level ray
 FAR_STEP_RATIO = 1.05  # each sample is this much farther than the last, since far detail subtends less
+REFINEMENTS = 2
+NOWHERE_M = 1e6
 VIEWPOINT_SPACING_M = 40.0  # points this close share one far horizon
 
 
@@ -62,14 +64,22 @@ def _crests(
 ) -> tuple[FloatArray, FloatArray]:
     tangents, found = np.empty(len(eyes)), np.empty(len(eyes))
     for i in range(len(eyes)):
-        steepest, where = -1.0, 1e6
-        for distance in distances:
-            x, y = eyes[i, 0] + distance * east, eyes[i, 1] + distance * north
-            if not (bounds[0] <= x <= bounds[2] and bounds[1] <= y <= bounds[3]):
+        steepest, where, centre = -1.0, NOWHERE_M, 0.0
+        for step in range(len(distances) + 2 * REFINEMENTS):
+            extra = step - len(distances)
+            if extra < 0:
+                distance = distances[step]
+            elif where == NOWHERE_M or where == distances[-1]:
                 break
-            column, row = cell_at(to_cell, x, y)
-            rise = height_in_cell(z, column, row) - eyes[i, 2] - distance * distance * (0.5 / EARTH_RADIUS_M)
-            if rise > steepest * distance:
-                steepest, where = rise / distance, distance
+            else:  # the crest lies between samples: look to each side of the best, ever closer
+                centre = centre if extra & 1 else where
+                share = (distances[1] / distances[0] - 1) / (2 << (extra >> 1))
+                distance = max(centre * (1 + share if extra & 1 else 1 - share), distances[0])
+            x, y = eyes[i, 0] + distance * east, eyes[i, 1] + distance * north
+            if bounds[0] <= x <= bounds[2] and bounds[1] <= y <= bounds[3]:
+                column, row = cell_at(to_cell, x, y)
+                rise = height_in_cell(z, column, row) - eyes[i, 2] - distance * distance * (0.5 / EARTH_RADIUS_M)
+                if rise > steepest * distance:
+                    steepest, where = rise / distance, distance
         tangents[i], found[i] = steepest, where
     return tangents, found

@@ -49,7 +49,7 @@ def has_irradiance(columns: dict[str, str]) -> bool:
 
 def no_irradiance(name: str) -> InputError:
     return InputError(
-        f"{name} is not a weather file that Ladera knows: it has no column of GHI beside one of times. "
+        f"{name} is not a weather file that Ladera knows: it has no column of GHI with numbers in it. "
         "Give TMY3, TMY2, EPW, PVGIS or SAM data, or name the columns time, ghi, dni, dhi, temp_air and wind_speed."
     )
 

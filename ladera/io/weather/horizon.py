@@ -27,12 +27,14 @@ def read_horizon(path: FilePath) -> Horizon:
     numeric = [number for number, cells in rows.items() if len(cells) > 1 and NUMBER.fullmatch(cells[0])]
     if len(numeric) < 3:
         raise InputError(f"{name} is not a horizon. Give two columns, azimuth and elevation in degrees, all round.")
-    places = (0, 1)
-    for cells in (rows[number] for number in range(1, numeric[0])):
-        found = [[i for i, cell in enumerate(cells) if word.search(plain_name(cell))] for word in (AZIMUTH, ELEVATION)]
-        if all(found) and len(cells) == len(rows[numeric[0]]) and found[0][0] != found[1][0]:
+    places, start = (0, 1), numeric[0]
+    for number in range(1, numeric[0]):
+        names = [plain_name(cell) for cell in rows[number]]
+        found = [[place for place, cell in enumerate(names) if word.search(cell)] for word in (AZIMUTH, ELEVATION)]
+        if all(found) and len(names) == len(rows[numeric[0]]) and found[0][0] != found[1][0]:
             places = (found[0][0], found[1][0])
-    data = [number for number in range(numeric[0], numeric[-1] + 1) if any(rows[number])]
+            start = next(n for n, cells in rows.items() if n > number and any(map(NUMBER.fullmatch, cells)))
+    data = [number for number in range(start, numeric[-1] + 1) if any(rows[number])]
 
     def column(place: int) -> FloatArray:
         cells = [rows[number][place].rstrip("° ") if place < len(rows[number]) else "" for number in data]

@@ -17,7 +17,7 @@ HEADER_LINES = 200
 LONGEST_LINE = 20_000
 ROWS_TO_DATA = 1500  # a day by the minute, since a logger may leave the first night blank
 STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d")
-STARTS_AS_DATA = re.compile(r"""[\s"',;|]*([a-z]{3,10}\.? )?\d""", re.IGNORECASE)
+SUMMARY = re.compile(r"total|sum|mean|av[eg]|media|promedio|max|min")
 NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
 ZONE = re.compile(r"(?:utc|gmt) ?(?:([-+]\d\d?)(?::?(\d\d))?)?")
 
@@ -25,12 +25,11 @@ ZONE = re.compile(r"(?:utc|gmt) ?(?:([-+]\d\d?)(?::?(\d\d))?)?")
 def read_table(path: Path, text: str) -> WeatherRecord:
     lines = text.split("\n")
     header_line, delimiter, names = _find_header(lines, path.name)
-    while not STARTS_AS_DATA.match(lines[-1]) and len(lines) > header_line + 1:  # a legend, or a row of totals
+    while len(lines) > header_line + 1 and not _is_data(lines[-1], delimiter):  # a legend, or a row of totals
         lines.pop()
     table = table_from(lines, header_line, delimiter, names, path)
     columns = find_columns(names)
-    irradiance = table[columns.get("ghi") or columns["dni"]]
-    first = next((row for row, cell in enumerate(irradiance) if STARTS_AS_NUMBER.match(cell)), 0)
+    first = next((row for row, cells in enumerate(table.to_numpy()) if any(map(STARTS_AS_NUMBER.match, cells))), 0)
     units = table.iloc[0] if first > 0 else None  # some files have a row of them under the header
     above, table = lines[: header_line - 1], table.iloc[first:]
     if table.empty:
@@ -64,6 +63,11 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     raise no_irradiance(name)
 
 
+def _is_data(line: str, delimiter: str) -> bool:
+    cells = split_cells(line, delimiter)
+    return any(re.fullmatch(NUMBER, cell) for cell in cells) and not SUMMARY.match(plain_name(cells[0]))
+
+
 def _times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> pd.DatetimeIndex:
     if {"month", "day", "hour"} <= columns.keys() and ":" not in table[columns["hour"]].iloc[0]:
         defaults = {"year": ANY_YEAR, "month": 0.0, "day": 0.0, "hour": 0.0, "minute": 0.0}
@@ -73,6 +77,8 @@ def _times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> pd.Datet
     if {"year", "month", "day"} <= columns.keys() and of_day and len(table[of_day].iloc[0]) <= len("00:00:00"):
         days = table[columns["year"]] + "-" + table[columns["month"]] + "-" + table[columns["day"]]
         return to_times((days + " " + table[of_day]).rename(of_day), path)
+    if "hour" in columns and not {"date", "time"} & columns.keys():
+        raise InputError(f"{path.name} has hours but no dates. Add a date column, or columns of month and day.")
     # A table saved by pandas has its times in a first column with no name.
     stamps = table[columns.get("date") or of_day or table.columns[0]]
     if "date" in columns and of_day:
