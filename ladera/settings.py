@@ -31,6 +31,8 @@ class Options(TypedDict, total=False):
     where: str | None
 
 
+ROOF_DEFAULTS = {"roads.width_m": 0, "layout.setback_m": 1, "terrain.max_slope": 60, "terrain.reach_m": 0}
+
 OPTION_KEYS = {
     "tilt": "layout.tilt",
     "azimuth": "layout.azimuth",
@@ -58,4 +60,15 @@ def load_config(
         if name not in OPTION_KEYS:
             raise TypeError(f"unexpected keyword argument {name!r}; other settings go in settings={{...}}")
     flags = {OPTION_KEYS[name]: value for name, value in (options or {}).items() if value is not None}
-    return Config().updated({**(read_config(file) if file else {}), **(settings or {}), **flags})
+    return config_from({**(read_config(file) if file else {}), **(settings or {}), **flags})
+
+
+def config_from(values: Settings) -> Config:
+    """The user's values, over what their equipment and their kind of site imply."""
+    config = Config().updated(values)
+    implied: dict[str, object] = dict(ROOF_DEFAULTS) if config.roof.height_m is not None else {}
+    if config.module.model or config.inverter.model:
+        from ladera.io.equipment.lookup import equipment_settings  # it imports pvlib, which is slow
+
+        implied |= equipment_settings(config.module.model, config.inverter.model)
+    return Config().updated({**implied, **values})

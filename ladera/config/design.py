@@ -83,8 +83,12 @@ class PilesConfig:
     """Piles, and the earthworks that keep them within range."""
 
     spacing_m: float = setting(4.0, "Most distance between piles along a table.", 0.5, 20)
-    reveal_below_m: float = setting(0.2, "How much less a pile may show than it does on level ground.", 0, 5)
-    reveal_above_m: float = setting(0.8, "How much more a pile may show than it does on level ground.", 0, 5)
+    min_reveal_m: float | None = setting(
+        None, "Least pile height above the ground. Unset: 0.2 under the shortest pile on level ground.", 0, 20
+    )
+    max_reveal_m: float | None = setting(
+        None, "Most pile height above the ground. Unset: 0.8 over the tallest pile on level ground.", 0, 20
+    )
 
 
 @dataclass(frozen=True)

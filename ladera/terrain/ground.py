@@ -31,9 +31,7 @@ class Ground:
         """Heights on any grid. `cell_of(x, y)` gives (column, row), which is (0, 0) at the centre of `z[0, 0]`."""
         west, south, east, north = bounds
         x, y = (axis.ravel() for axis in np.meshgrid(np.linspace(west, east, 7), np.linspace(south, north, 7)))
-        p, q = x / FIT_UNIT_M, y / FIT_UNIT_M
-        terms = np.column_stack([p**0, p, q, p * p, p * q, q * q, p**3, p * p * q, p * q * q, q**3])
-        fit = np.linalg.lstsq(terms, np.column_stack(cell_of(x, y)), rcond=None)[0]
+        fit = np.linalg.lstsq(_terms(x, y), np.column_stack(cell_of(x, y)), rcond=None)[0]
         return cls(np.ascontiguousarray(z, np.float64), np.ascontiguousarray(fit.T), bounds)
 
     @classmethod
@@ -50,10 +48,20 @@ class Ground:
         """The shorter side of a cell."""
         return float(FIT_UNIT_M / np.linalg.norm(self.to_cell[:, 1:3], axis=1).max())
 
+    def cell(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Columns and rows of points of the frame."""
+        column, row = self.to_cell @ _terms(x, y).T
+        return column, row
+
     def height(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
         """Bilinear heights between cell centres; NaN off the DEM, and next to a cell with no data."""
         xs, ys = np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float))
         return _heights(self.z, self.to_cell, xs.flatten(), ys.flatten()).reshape(xs.shape)
+
+
+def _terms(x: FloatArray, y: FloatArray) -> FloatArray:
+    p, q = x / FIT_UNIT_M, y / FIT_UNIT_M
+    return np.column_stack([p**0, p, q, p * p, p * q, q * q, p**3, p * p * q, p * q * q, q**3])
 
 
 @kernel

@@ -1,0 +1,185 @@
+"""From proposed rows to a finished layout: seat, repair, lengthen, lay roads, check."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ladera.arrays import GeometryArray, IntArray
+from ladera.errors import NoResultError, progress
+from ladera.layout.admit import admit
+from ladera.layout.repair import repair
+from ladera.layout.roads import Roads, clear_of_lanes, lay_roads
+from ladera.layout.row_ends import extend_rows, row_starts
+from ladera.layout.seating import Seats, buildable, seat
+from ladera.layout.spacing.adaptive import propose_adaptive
+from ladera.layout.spacing.block import propose_block
+from ladera.layout.spacing.columns import Columns
+from ladera.layout.spacing.imposed import propose_at_pitch, propose_rule_of_thumb
+from ladera.layout.spacing.proposal import Proposal
+from ladera.layout.spacing.uniform import propose_uniform
+from ladera.layout.structure import Control
+from ladera.layout.subsets import pitches_of, rows_of, subset_outlines, subsets_of, without_stragglers
+from ladera.layout.tables import Tables
+from ladera.layout.target import best_part
+from ladera.layout.worksite import Worksite
+from ladera.shading.scene import Scene
+from ladera.shading.window import Shade, check_window
+
+SHADE_FREE: dict[str, Callable[[Columns], Proposal]] = {
+    "adaptive": propose_adaptive,
+    "uniform": propose_uniform,
+    "block": propose_block,
+}
+REPAIR_ROUNDS = 2  # after these, a table that the rays still find shaded is dropped
+GROUND_LIFT_M = 0.1  # tried on a table in a shadow that the shadow map missed
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A checked layout, in the local frame."""
+
+    tables: Tables
+    scene: Scene
+    shade: Shade
+    controls: dict[str, Control]
+    subset_outlines: GeometryArray
+    roads: Roads
+    cover_m: float  # the width of modules in one row
+    moved: int  # by the repair
+    dropped: int
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Seats that the rays have yet to judge."""
+
+    seats: Seats
+    proposal: Proposal
+    area: shapely.Geometry
+    moved: int = 0
+    dropped: int = 0
+
+
+def arrange(work: Worksite) -> Layout:
+    """Lay out the site by the spacing that its settings ask for."""
+    if work.allowed.is_empty or not (columns := Columns(work)).count:
+        raise _no_room(work)
+    spacing, pitch = work.layout.spacing, work.imposed_pitch
+    progress("Placing rows")
+    if pitch is not None or spacing not in SHADE_FREE:
+        proposal = propose_rule_of_thumb(columns) if pitch is None else propose_at_pitch(columns, pitch)
+        return _finish(work, _draft(work, _seated(work, proposal), shade_free=False), shade_free=False)
+
+    # On even ground a simpler spacing can win, so adaptive takes the best of all three.
+    drafts: list[Draft] = []
+    for name in SHADE_FREE if spacing == "adaptive" else [spacing]:
+        draft = _seated(work, SHADE_FREE[name](columns))
+        if not drafts or _most_modules(work, draft.seats) > _modules(work, drafts[0].seats):
+            drafts.append(_draft(work, draft, shade_free=True))
+    first, *others = sorted(drafts, key=lambda draft: -_modules(work, draft.seats))
+    best = _finish(work, first, shade_free=True)
+    for draft in [] if work.layout.target_kwp else others:
+        if _modules(work, draft.seats) > best.tables.modules.sum():
+            best = max(best, _finish(work, draft, shade_free=True), key=lambda layout: layout.tables.modules.sum())
+    return best
+
+
+def _no_room(work: Worksite) -> NoResultError:
+    structure = work.structure
+    return NoResultError(
+        f"{work.site.name} has no room for one table of {structure.length:.1f} × {structure.depth:.1f} m on ground "
+        "that is usable and in the sun. Try a smaller --setback, fewer table.modules_along or a higher terrain.max_slope."
+    )
+
+
+def _modules(work: Worksite, seats: Seats) -> int:
+    return int(seats.modules.sum()) * work.structure.table.modules_up * len(work.structure.faces)
+
+
+def _most_modules(work: Worksite, seats: Seats) -> float:
+    """What the seats could come to, if every row grew by half a table at both ends."""
+    return _modules(work, seats) * (1 + row_starts(work, seats).sum() / 2 / max(len(seats), 1))
+
+
+def _seated(work: Worksite, proposal: Proposal) -> Draft:
+    area = clear_of_lanes(work, proposal.lanes)
+    seats = seat(work, proposal.u, proposal.v, group=proposal.group)
+    seats = seats.at_height(
+        np.clip(np.nan_to_num(proposal.z, nan=-np.inf), seats.lowest, seats.lowest + work.structure.table.max_lift_m)
+    )
+    return Draft(seats[buildable(work, seats, area)], proposal, area)
+
+
+def _draft(work: Worksite, draft: Draft, shade_free: bool) -> Draft:
+    proposed, moved = draft.seats, 0
+    if shade_free:
+        seats, moved = repair(work, draft.area, proposed[:0], proposed)
+    else:
+        seats = proposed[admit(work, proposed[:0], proposed, np.arange(len(proposed)), shade_free=False)[1]]
+    dropped = len(proposed) - len(seats)
+    return Draft(extend_rows(work, draft.area, seats, shade_free), draft.proposal, draft.area, moved, dropped)
+
+
+def _finish(work: Worksite, draft: Draft, shade_free: bool) -> Layout:
+    seats, moved, dropped, pitch = draft.seats, draft.moved, draft.dropped, work.imposed_pitch or work.flat_pitch
+    faces = len(work.structure.faces)
+    for attempt in range(len(seats) + 1):
+        seats = without_stragglers(work, seats, pitch)
+        if not len(seats):
+            break
+        kept = best_part(work, seats, work.layout.target_kwp, pitch) if work.layout.target_kwp else seats
+        roads, kept = lay_roads(work, kept, draft.proposal.lanes)
+        kept = without_stragglers(work, kept, pitch)
+        progress("Checking the design window")
+        layout, order = _checked(work, kept, roads, pitch, moved * faces, dropped * faces)
+        shaded = layout.shade.shaded.reshape(-1, faces).any(axis=1)
+        if not shade_free or not shaded.any():
+            return layout
+        # `kept` is `seats` less what roads and the target took, which stay available to the next round.
+        faulty = kept[order[shaded]]
+        seats = seats[~np.isin(seats.u + 1j * seats.v, faulty.u + 1j * faulty.v)]
+        before, lifted = len(seats) + len(faulty), 0
+        if attempt < REPAIR_ROUNDS:
+            by_tables = layout.shade.by_tables >= layout.shade.fraction
+            lift = np.where(by_tables.reshape(-1, faces).all(axis=1)[shaded], GROUND_LIFT_M / 10, GROUND_LIFT_M)
+            count = len(seats)
+            seats = repair(work, draft.area, seats, faulty.at_height(faulty.z + lift))[0]
+            lifted = len(seats) - count
+        moved, dropped = moved + lifted, dropped + before - len(seats)
+    raise _no_room(work)
+
+
+def _checked(
+    work: Worksite, seats: Seats, roads: Roads, pitch: float, moved: int, dropped: int
+) -> tuple[Layout, IntArray]:
+    """The layout of the seats, and the order in which it lists them."""
+    structure, site = work.structure, work.site
+    seats = dataclasses.replace(seats, group=subsets_of(work, seats, pitch))
+    order = np.lexsort((seats.u, seats.v, seats.group))
+    seats = seats[order]
+    pitches, faces = pitches_of(seats, seats.group), len(structure.faces)
+    tables = Tables(
+        work.frame.to_local(seats.corners(structure).reshape(-1, 4, 3)),
+        *(
+            np.repeat(values, faces, axis=0)
+            for values in (
+                seats.group + 1,
+                rows_of(work, seats) + 1,
+                np.full(len(seats), structure.table.modules_up),
+                seats.modules,
+                work.frame.to_local(np.column_stack([seats.along, seats.across])),
+                np.where(np.isnan(pitches[1]), pitches[0], pitches[1]),
+                seats.z - seats.lowest,
+            )
+        ),
+    )
+    controls = structure.controls(tables.corners, tables.gradient)
+    walls = site.obstacles.walls(site.ground)
+    scene = Scene(tables.corners, site.ground, work.terrain.reach_m, walls, next(iter(controls.values()), None))
+    outlines = shapely.transform(subset_outlines(work, seats, seats.group, pitches), work.frame.to_local)
+    return Layout(
+        tables, scene, check_window(scene, work.local_suns), controls, outlines, roads, structure.cover, moved, dropped
+    ), order

@@ -1,0 +1,25 @@
+"""Repair: a shaded table is lifted, or slid along its row, before it is dropped."""
+
+import numpy as np
+import shapely
+
+from ladera.layout.admit import admit
+from ladera.layout.seating import Seats, buildable, seat
+from ladera.layout.worksite import Worksite
+
+SLIDES = np.array([-1, 1, -2, 2]) / 32  # of a table's length; only a row's end has the room
+MOVED_M = 0.02  # less is rounding, and is not counted
+
+
+def repair(work: Worksite, area: shapely.Geometry, sound: Seats, doubtful: Seats) -> tuple[Seats, int]:
+    """Add the doubtful tables to the sound ones, from front to back. Returns all that stand, and how many moved."""
+    doubtful = doubtful[np.lexsort((-doubtful.z + doubtful.lowest, doubtful.v))]
+    lifted, taken = admit(work, sound, doubtful, np.arange(len(doubtful)), shade_free=True)
+    moved = int((lifted.z - doubtful.z > MOVED_M)[taken].sum())
+    seats, rest = sound + lifted[taken], doubtful[~taken]
+
+    u = rest.u[:, None] + SLIDES * work.structure.length
+    slid = seat(work, u, rest.v[:, None], rest.modules[:, None], rest.group[:, None])
+    fits = buildable(work, slid, area)
+    slid, taken = admit(work, seats, slid[fits], np.flatnonzero(fits) // len(SLIDES), shade_free=True)
+    return seats + slid[taken], moved + int(taken.sum())

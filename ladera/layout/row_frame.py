@@ -1,0 +1,27 @@
+"""The row frame: the local frame turned so that u runs along the rows, and v from a table's front to its back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ladera.arrays import FloatArray
+
+
+@dataclass(frozen=True)
+class RowFrame:
+    facing: float  # azimuth of a table's front, in degrees
+
+    def from_local(self, points: ArrayLike) -> FloatArray:
+        """Points, directions or gradients, (..., 2 or 3), from (east, north) to (u, v)."""
+        return _turned(points, self.facing - 180)
+
+    def to_local(self, points: ArrayLike) -> FloatArray:
+        return _turned(points, 180 - self.facing)
+
+
+def _turned(points: ArrayLike, anticlockwise: float) -> FloatArray:
+    cos, sin = np.cos(np.radians(anticlockwise)), np.sin(np.radians(anticlockwise))
+    turned = np.array(points, float)
+    turned[..., :2] = turned[..., :2] @ np.array([[cos, sin], [-sin, cos]])
+    return turned

@@ -1,0 +1,140 @@
+"""Adaptive spacing: strips, their aisles and every row's pitch, found by search.
+
+A quick pass values strips of many widths, each alone. A beam search then crosses the site strip by strip, guided by
+those values: it tries a few widths and aisles at each step, and fits the rows against the real tables across the
+aisle, which is what lets an aisle be narrower than the equation's worst case.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ladera.arrays import FloatArray
+from ladera.layout.spacing.columns import PHASES, Columns
+from ladera.layout.spacing.proposal import Proposal, lane_steps, unserved_span
+from ladera.layout.spacing.strip_rows import NO_NEIGHBOURS, StripRows, best_rows
+from ladera.layout.spacing.strips import best_onward
+
+WIDTHS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
+QUICK_PHASES = 4
+QUICK_BINS, FINE_BINS = 2, 6  # states kept per pitch
+STILL_PROMISING = 0.975  # of the best yield per metre of width, for a wider strip to be tried
+AISLE_SHARES = (0.45, 0.6, 0.75, 0.95)  # of the subset aisle that the equation gives on level ground
+USUAL_AISLE = 0.7
+WIDTHS_TRIED = 2
+BEAM_TABLES = 8000  # the beam is this many tables wide, so a small site is searched harder
+MAX_BEAM = 5
+
+
+@dataclass(frozen=True)
+class Path:
+    """Strips from the site's edge up to here."""
+
+    tables: int
+    stop: int  # the index at which the last strip would go on
+    served: float  # the u up to which roads reach the tables
+    before: "Path | None" = None
+    start: int = 0
+    rows: StripRows | None = None
+    lane: float | None = None  # before the last strip
+
+
+def propose_adaptive(columns: Columns) -> Proposal:
+    search = Search(columns)
+    path: Path | None = search.best_path()
+    strips, lanes = [], []
+    while path is not None and path.rows is not None:
+        strips.append((columns.u(np.arange(path.start, path.stop, PHASES)), path.rows.rows))
+        lanes += [] if path.lane is None else [path.lane]
+        path = path.before
+    return Proposal.of_strips(strips[::-1], np.array(lanes[::-1]))
+
+
+class Search:
+    def __init__(self, columns: Columns) -> None:
+        work = columns.work
+        self.columns, self.reach, self.lane = columns, work.roads.max_distance_m, lane_steps(columns)
+        self.span = unserved_span(work) or (np.inf, -np.inf)
+        side = float(work.structure.subset_aisle(work.suns, 0.0, 0.0))
+
+        def steps(share: float) -> int:
+            aisle = max(share * side, work.layout.min_aisle_m)
+            return max(1, int(np.ceil((aisle - work.structure.table.gap_m) / columns.u_step)))
+
+        # With no sun to trace, the rows cannot be fitted to their neighbours, and take the whole aisle.
+        self.aisles = sorted({steps(share) for share in AISLE_SHARES} if len(columns.suns) else {steps(1)})
+        self.usual = steps(USUAL_AISLE if len(columns.suns) else 1)
+        self.values = self._quick_values()
+        self.onward, self.choice = best_onward(self.values, WIDTHS, np.full(columns.count, self.usual))
+
+    def _quick_values(self) -> FloatArray:
+        columns = self.columns
+        tried = np.unique(np.append(np.arange(0, columns.count, PHASES // QUICK_PHASES), columns.count - 1))
+        values = np.zeros((len(tried), len(WIDTHS)))
+        for i, start in enumerate(tried):
+            best = 0.0
+            for k, width in enumerate(WIDTHS):
+                indices = range(start, min(start + width * PHASES, columns.count), PHASES)
+                values[i, k] = best_rows(columns.strip(indices), columns.suns, columns.model, QUICK_BINS).tables
+                per_step = values[i, k] / (width * PHASES + self.usual)
+                best = max(best, per_step)
+                if len(indices) < width or per_step < STILL_PROMISING * best:
+                    break
+        return np.column_stack([np.interp(np.arange(columns.count), tried, value) for value in values.T])
+
+    def best_path(self) -> Path:
+        columns = self.columns
+        beam = int(np.clip(BEAM_TABLES // max(self.onward[0], 1), 1, MAX_BEAM))
+        best = Path(0, 0, self.span[0])
+        waiting: dict[int, list[Path]] = {0: [best]}
+        while waiting:
+            bucket = min(waiting)
+            paths = sorted(waiting.pop(bucket), key=self._promise, reverse=True)
+            best = max([best, *paths], key=lambda path: path.tables)
+            columns.forget_before(bucket * PHASES)
+            for path in paths[:beam]:
+                for child in self._children(path):
+                    waiting.setdefault(child.stop // PHASES, []).append(child)
+        return best
+
+    def _onward_from(self, stop: FloatArray | int) -> FloatArray:
+        return self.onward[np.minimum(np.add(stop, self.usual), self.columns.count)]
+
+    def _promise(self, path: Path) -> float:
+        """The tables that a path should end with, less its share of the next lane."""
+        edge = float(self.columns.u(path.stop))
+        owed = max(0.0, edge - path.served + self.reach) / (2 * self.reach) if path.served < self.span[1] else 0.0
+        lane_cost = max(self.lane - self.usual, 0) * self.onward[0] / self.columns.count
+        return path.tables + float(self._onward_from(path.stop)) - owed * lane_cost
+
+    def _children(self, path: Path) -> list[Path]:
+        columns = self.columns
+        if path.rows is None:
+            starts = set(range(0, PHASES, 2))
+        else:
+            starts = {path.stop + aisle for aisle in self.aisles}
+            starts |= {path.stop + self.lane} if path.served < self.span[1] and self.lane > self.aisles[0] else set()
+        later = np.flatnonzero(self.choice[max(starts) :] >= 0)
+        starts |= {max(starts) + int(later[0])} if len(later) else set()
+
+        children = []
+        for start in sorted(start for start in starts if start < columns.count):
+            served, lane, beside = path.served, None, NO_NEIGHBOURS
+            if path.rows is not None:
+                beside = path.rows.last_column(columns.model, (path.stop - PHASES - start) * columns.u_step)
+                if start - path.stop >= self.lane and served < self.span[1]:
+                    lane = float(columns.u(path.stop - PHASES / 2 + self.lane / 2))
+                    served = lane + self.reach
+            stops = start + PHASES * WIDTHS
+            promise = self.values[start] + self._onward_from(stops)
+            promise[self.values[start] == 0] = -np.inf
+            if served < self.span[1]:  # the next lane must still be near enough
+                too_far = columns.u(stops - PHASES / 2 + self.lane / 2) > served + self.reach
+                promise[too_far & ((WIDTHS > 1) | (lane is None and path.rows is not None))] = -np.inf
+            for k in np.argsort(-promise, kind="stable")[:WIDTHS_TRIED]:
+                if promise[k] > -np.inf:
+                    indices = range(start, min(stops[k], columns.count), PHASES)
+                    rows = best_rows(columns.strip(indices), columns.suns, columns.model, FINE_BINS, beside)
+                    stop = indices[-1] + PHASES
+                    children.append(Path(path.tables + rows.tables, stop, served, path, start, rows, lane))
+        return children

@@ -1,0 +1,28 @@
+"""Take stock of a checked layout: its yield, its piles and its land."""
+
+import dataclasses
+
+from ladera.errors import progress, warn
+from ladera.layout.arrange import Layout
+from ladera.layout.land_use import block_table, land_use
+from ladera.layout.piles import place_piles
+from ladera.layout.worksite import Worksite
+from ladera.results.result import Result
+from ladera.results.study import Study
+
+
+def assess(study: Study, work: Worksite, layout: Layout) -> Result:
+    progress("Estimating the yield")
+    by_control = {
+        name: study.yield_of(layout.tables, dataclasses.replace(layout.scene, motion=control))
+        for name, control in layout.controls.items()
+    }
+    energy = next(iter(by_control.values()), None) or study.yield_of(layout.tables, layout.scene)
+    piles = place_piles(layout.tables, work.structure, study.site.ground, study.config.piles)
+    land = land_use(work, layout.subset_outlines, layout.roads.surface)
+    if steep_m := layout.roads.steep_m.sum():
+        warn(
+            f"{steep_m:,.0f} m of road are steeper than {work.roads.max_slope:g}°, up to "
+            f"{layout.roads.steepest.max():.0f}°. They need grading or another line; the roads layer shows which."
+        )
+    return Result(study.site, study.config, layout, work.local_suns, energy, piles, land, block_table(work), by_control)

@@ -1,0 +1,52 @@
+"""What a plan starts from, once every file is read."""
+
+from dataclasses import dataclass
+
+from ladera.config import Config
+from ladera.energy.model import estimate_yield
+from ladera.energy.result import Yield
+from ladera.energy.tilt import best_tilt
+from ladera.energy.weather import Weather
+from ladera.errors import InputError
+from ladera.layout.prepare import resolved
+from ladera.layout.tables import Tables
+from ladera.shading.scene import Scene
+from ladera.terrain.horizon import Horizon
+from ladera.terrain.roof import as_roof
+from ladera.terrain.site import Site
+
+
+@dataclass(frozen=True)
+class Study:
+    site: Site
+    weather: Weather
+    horizon: Horizon | None  # from a file, in place of the DEM's
+    config: Config  # resolved: tilt, azimuth and design hour are numbers
+
+    @classmethod
+    def of(cls, site: Site, weather: Weather, horizon: Horizon | None, config: Config) -> "Study":
+        """Settle what the config leaves to the site and to its weather."""
+        site = as_roof(site, config.roof)
+        config = resolved(config, site)
+        if config.layout.tilt == "best":
+            if weather.clear_sky or config.layout.structure != "fixed":
+                raise InputError("--tilt best needs fixed tables, and --weather or --ghi. Give those, or a tilt.")
+            tilt = best_tilt(weather, site.frame, float(config.layout.azimuth), config.energy)
+            config = config.updated({"layout.tilt": min(tilt, 75)})
+        return cls(site, weather, horizon, config)
+
+    def yield_of(self, tables: Tables, scene: Scene) -> Yield:
+        config = self.config
+        return estimate_yield(
+            scene,
+            tables.modules_up,
+            tables.modules_along,
+            config.table.orientation == "portrait",
+            self.site.frame,
+            self.weather,
+            self.site.far_ground,
+            self.horizon,
+            config.module,
+            config.inverter,
+            config.energy,
+        )

@@ -1,0 +1,92 @@
+"""A result's figures, as `summary.json` holds them."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ladera.layout.land_use import OBJECTIONS
+from ladera.results.result import Result
+from ladera.version import FORMAT_VERSION, __version__
+
+SIGNIFICANT_DIGITS = 10  # enough for a loss chain to multiply out, and short of the noise in a float
+
+
+def summary_of(result: Result) -> dict[str, Any]:
+    site, layout, land = result.site, result.layout, result.land_ha
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "ladera_version": __version__,
+        "warnings": result.warnings,
+        "site": {
+            "name": site.name,
+            "latitude": site.frame.latitude,
+            "longitude": site.frame.longitude,
+            "area_ha": site.parcel.area / 1e4,
+            "usable_ha": sum(land.values()) - sum(land[name] for name in ("setback", "roads", "excluded", *OBJECTIONS)),
+            "land_ha": land,
+        },
+        "layout": _layout(result),
+        "shade": {
+            "design_hour": result.config.layout.design_hour,
+            "worst_fraction": layout.shade.fraction.max(),
+            "shaded_tables": layout.shade.shaded.sum(),
+        },
+        "works": _works(result),
+        "energy": result.energy.summary(),
+    }
+    if result.backtracking:
+        summary["backtracking"] = {
+            name: {"mwh": energy.annual_kwh / 1000, "beam_shade_loss": energy.losses["beam_shade"]}
+            for name, energy in result.backtracking.items()
+        }
+    if result.comparison is not None:
+        summary["comparison"] = result.comparison.to_dict("records")
+    return json_ready(summary | {"config": dataclasses.asdict(result.config)})
+
+
+def _layout(result: Result) -> dict[str, Any]:
+    layout, tables = result.layout, result.layout.tables
+    spaced = np.isfinite(tables.pitch_m)
+    pitches = tables.pitch_m[spaced] if spaced.any() else np.array([np.nan])
+    return {
+        "tables": len(tables),
+        "short_tables": (tables.modules < tables.modules.max()).sum(),
+        "modules": tables.modules.sum(),
+        "dc_kwp": result.table_kwp.sum(),
+        "subsets": tables.subset.max(),
+        "rows": tables.row.max(),
+        "gcr": layout.cover_m / np.median(pitches),
+        "pitch_m": {"min": pitches.min(), "median": np.median(pitches), "max": pitches.max()},
+        "lifted_tables": (tables.lift_m >= 0.01).sum(),
+        "repair": {"moved": layout.moved, "dropped": layout.dropped},
+    }
+
+
+def _works(result: Result) -> dict[str, Any]:
+    piles, roads = result.piles, result.layout.roads
+    return {
+        "piles": len(piles.table),
+        "reveal_m": {"min": np.fmin.reduce(piles.reveal_m), "max": np.fmax.reduce(piles.reveal_m)},
+        "allowed_reveal_m": dict(zip(("min", "max"), piles.allowed_m, strict=True)),
+        "piles_out_of_range": (piles.cut_m3 + piles.fill_m3 > 0).sum(),
+        "cut_m3": piles.cut_m3.sum(),
+        "fill_m3": piles.fill_m3.sum(),
+        "road_m": shapely.length(roads.lines).sum(),
+        "steep_road_m": roads.steep_m.sum(),
+    }
+
+
+def json_ready(value: Any) -> Any:
+    """Plain lists, dicts and numbers, with null for what is not a number."""
+    if isinstance(value, dict):
+        return {key: json_ready(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | np.ndarray):
+        return [json_ready(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return float(f"{value:.{SIGNIFICANT_DIGITS}g}") if math.isfinite(value) else None
+    return value

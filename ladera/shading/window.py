@@ -1,0 +1,156 @@
+"""The design-window check. It knows corners, walls and ground, and nothing of the equations that placed the rows.
+
+Rays from each table's rim, where shade creeps in, find what shades it. The shadow of a table found so is then
+measured exactly, since a grid of rays cannot tell 0.4% of a table from 0.6%.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from ladera.arrays import BoolArray, FloatArray, IntArray
+from ladera.shading import SHADE_LIMIT
+from ladera.shading.overlap import hidden_shares
+from ladera.shading.rays import Tracer, ray_origins
+from ladera.shading.scene import Scene, normals_of
+
+SCOUT_EVERY = 3  # of the window's ten-minute suns, every third looks for casters; all of them measure
+DEEP_SHADE = 0.05  # beyond this, shadows may lie on one another, so that their sum is too much
+GROUND_STEP_M = 4.0  # on a coarse DEM, flat facets of this size stay within a centimetre of the bilinear surface
+MAX_GROUND_POINTS = 2_000_000
+
+
+def _shares(along: FloatArray, up: FloatArray) -> FloatArray:
+    return np.stack(np.meshgrid(along, up), axis=-1).reshape(-1, 2)
+
+
+_ENDS = np.array([0.0005, 0.9995])
+RIM = np.concatenate([_shares(np.linspace(*_ENDS, 6), _ENDS), _shares(_ENDS, np.array([1 / 3, 2 / 3]))])
+FACE = _shares((np.arange(16) + 0.5) / 16, (np.arange(24) + 0.5) / 24)
+RIM_AND_FACE = _shares(np.linspace(*_ENDS, 17), np.linspace(*_ENDS, 6))  # one ray is 1%: any hit is a fault
+
+
+@dataclass(frozen=True)
+class Shade:
+    """Each table's largest shaded share over the design window, by cause."""
+
+    by_tables: FloatArray
+    by_obstacles: FloatArray
+    by_ground: FloatArray
+
+    @property
+    def fraction(self) -> FloatArray:
+        return np.maximum.reduce([self.by_tables, self.by_obstacles, self.by_ground])
+
+    @property
+    def shaded(self) -> BoolArray:
+        return self.fraction > SHADE_LIMIT
+
+
+def check_window(scene: Scene, suns: FloatArray) -> Shade:
+    """Trace every table of the scene toward the given suns."""
+    still = (scene.corners, normals_of(scene.corners))
+    poses = [still if scene.motion is None else (at := scene.motion(sun), normals_of(at)) for sun in suns]
+    return Shade(_by_tables(scene, suns, poses), _by_obstacles(scene, suns, poses), _by_ground(scene, suns, poses))
+
+
+Pose = tuple[FloatArray, FloatArray]  # corners and normals
+
+
+def _scouts(suns: FloatArray) -> list[int]:
+    return sorted({*range(0, len(suns), SCOUT_EVERY), len(suns) - 1})
+
+
+def _trace(tracer: Tracer, pose: Pose, tables: IntArray, shares: FloatArray, sun: FloatArray) -> IntArray:
+    return tracer.first_hit(ray_origins(pose[0][tables], pose[1][tables], shares), sun)
+
+
+def _lit(pose: Pose, sun: FloatArray) -> BoolArray:
+    return pose[1] @ sun > 1e-6
+
+
+def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
+    count = len(scene.corners)
+    at_rest = Tracer(scene.corners)
+
+    def tracer(k: int) -> Tracer:
+        return at_rest if scene.motion is None else Tracer(poses[k][0])
+
+    found = []
+    for k in _scouts(suns):
+        lit = np.flatnonzero(_lit(poses[k], suns[k]))
+        hits = _trace(tracer(k), poses[k], lit, RIM, suns[k])
+        found.append(np.unique((lit[:, None] * count + hits)[(hits >= 0) & (hits != lit[:, None])]))
+    tables, casters = np.divmod(np.unique(np.concatenate(found)), count)
+
+    worst, moment, piled = np.zeros(count), np.zeros(count, int), np.zeros(count, bool)
+    for k, sun in enumerate(suns):
+        shares = hidden_shares(np.ascontiguousarray(poses[k][0]), tables, casters, sun)
+        total = np.bincount(tables, shares, count)
+        worse = total > worst
+        worst[worse], moment[worse] = total[worse], k
+        piled[worse] = (np.bincount(tables, shares > 0, count) > 1)[worse]
+    for k in np.unique(moment[piled & (worst > DEEP_SHADE)]):
+        deep = np.flatnonzero(piled & (worst > DEEP_SHADE) & (moment == k))
+        traced = (_trace(tracer(k), poses[k], deep, FACE, suns[k]) >= 0).mean(axis=1)
+        worst[deep] = np.clip(traced, DEEP_SHADE / 2, worst[deep])
+    return worst
+
+
+def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
+    worst = np.zeros(len(scene.corners))
+    if not len(scene.walls):
+        return worst
+    tracer, tops = Tracer(scene.walls), scene.walls[:, 2:]
+    outlines = shapely.STRtree(shapely.polygons(scene.corners[..., :2]))
+    for pose, sun in zip(poses, suns, strict=True):
+        drop = np.maximum(tops[..., 2:] - pose[0][..., 2].min(), 0)
+        shadows = shapely.convex_hull(shapely.multipoints(np.hstack([tops, tops - sun * drop / sun[2]])[..., :2]))
+        near = np.unique(outlines.query(shadows, predicate="intersects")[1])
+        near = near[_lit(pose, sun)[near]]
+        worst[near] = np.maximum(worst[near], (_trace(tracer, pose, near, RIM_AND_FACE, sun) >= 0).mean(axis=1))
+    return worst
+
+
+def _by_ground(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
+    worst, scouts = np.zeros(len(scene.corners)), _scouts(suns)
+    if not scene.reach_m:
+        return worst
+    facets, dark_for = _dark_facets(scene, suns[scouts])
+    if not len(facets):
+        return worst
+    tracer, middles = Tracer(facets), facets[..., :2].mean(axis=1)
+
+    def hidden(k: int, tables: IntArray, shares: FloatArray) -> BoolArray:
+        origins = ray_origins(poses[k][0][tables], poses[k][1][tables], shares)
+        hits = tracer.first_hit(origins, suns[k])
+        met = hits >= 0
+        met[met] = np.linalg.norm(middles[hits[met]] - origins[met][:, :2], axis=1) <= scene.reach_m + GROUND_STEP_M
+        return met
+
+    for k in np.array(scouts)[dark_for]:
+        lit = np.flatnonzero(_lit(poses[k], suns[k]))
+        touched = lit[hidden(k, lit, RIM).any(axis=1)]
+        share = np.maximum(hidden(k, touched, RIM_AND_FACE).mean(axis=1), 1 / len(RIM_AND_FACE))
+        worst[touched] = np.maximum(worst[touched], share)
+    return worst
+
+
+def _dark_facets(scene: Scene, suns: FloatArray) -> tuple[FloatArray, BoolArray]:
+    """Quads of ground that face away from a sun, and which suns have any. A ray can enter the ground nowhere else."""
+    plan = scene.corners[..., :2].reshape(-1, 2)
+    low, high = plan.min(axis=0) - scene.reach_m, plan.max(axis=0) + scene.reach_m
+    step = max(min(scene.ground.resolution_m, GROUND_STEP_M), np.sqrt(np.prod(high - low) / MAX_GROUND_POINTS))
+    x, y = np.meshgrid(np.arange(low[0], high[0] + step, step), np.arange(low[1], high[1] + step, step))
+    z = scene.ground.height(x, y)
+    east, north = np.diff(z, axis=1) / step, np.diff(z, axis=0) / step
+    dark, dark_for = np.zeros((z.shape[0] - 1, z.shape[1] - 1), bool), np.zeros(len(suns), bool)
+    for k, sun in enumerate(suns):
+        climb = np.maximum(east[:-1] * sun[0], east[1:] * sun[0])
+        away = climb + np.maximum(north[:, :-1] * sun[1], north[:, 1:] * sun[1]) > sun[2]
+        dark |= away
+        dark_for[k] = away.any()
+    i, j = np.nonzero(dark)
+    cell = (np.add.outer(i, [0, 0, 1, 1]), np.add.outer(j, [0, 1, 1, 0]))
+    return np.stack([x[cell], y[cell], z[cell]], axis=-1), dark_for

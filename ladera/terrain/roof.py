@@ -1,0 +1,32 @@
+"""A roof from its outline, with no DEM."""
+
+import dataclasses
+
+import numpy as np
+import shapely
+
+from ladera.config.design import RoofConfig
+from ladera.terrain.ground import Ground
+from ladera.terrain.obstacles import Obstacles
+from ladera.terrain.site import Site
+
+PARAPET_THICKNESS_M = 0.2
+PLANE_STEP_M = 4.0  # any step holds a plane exactly
+
+
+def as_roof(site: Site, roof: RoofConfig) -> Site:
+    """The site with the roof's plane for its ground, and its parapet among the obstacles."""
+    if roof.height_m is None:
+        return site
+    rise = -np.tan(np.radians(roof.slope)) * np.array(
+        [np.sin(np.radians(roof.aspect)), np.cos(np.radians(roof.aspect))]
+    )
+    base = roof.height_m - (shapely.get_coordinates(site.parcel) @ rise).min()
+    plane = Ground.from_function(lambda x, y: base + rise[0] * x + rise[1] * y, site.ground.bounds, PLANE_STEP_M)
+    obstacles = site.obstacles
+    if roof.parapet_m:
+        parapet = site.parcel.difference(site.parcel.buffer(-PARAPET_THICKNESS_M, join_style="mitre"))
+        obstacles = Obstacles(np.append(obstacles.footprints, parapet), np.append(obstacles.height_m, roof.parapet_m))
+    # The plane stands for the roof alone: beyond the outline it must not make a horizon.
+    level = Ground.from_function(lambda x, y: 0 * x, site.ground.bounds, PLANE_STEP_M)
+    return dataclasses.replace(site, ground=plane, obstacles=obstacles, far_ground=level)
