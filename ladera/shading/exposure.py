@@ -59,7 +59,7 @@ def expose(scene: Scene, grid: SunGrid, horizon: FloatArray, bands: IntArray, ce
         shaded[nodes], lost[nodes] = project(quads, AZIMUTHS[side], elevations, skyline[side], bands, cell)
         normals = rest if scene.motion is None else normals_of(corners)
         incidence[nodes], upward[nodes] = suns[nodes] @ normals.T, normals[:, 2]
-        rotation[nodes] = np.vdot(normals, across) / len(across)
+        rotation[nodes] = (normals * across).sum() / len(across)
 
     if scene.motion is None:
         upward, views = upward[:1].copy(), _sky_views(scene.corners, scene.walls, skyline, horizon)[:, None]

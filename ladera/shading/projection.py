@@ -11,7 +11,7 @@ from ladera.kernel import kernel
 COLUMNS = 8  # shade varies slowly along a row, and what a column misses evens out over the year
 BITS = 60  # fits one integer, and divides evenly among 1 to 6, 10 or 12 bands
 STATIONS = 2  # groups of columns that each have their own skyline of near ground
-LANE_M = 10.0  # about a table's length, so that each falls in two or three lanes
+NARROWEST_LANE_M = 2.0
 ABOVE_M = 0.005  # a neighbour must stand this far over a table's plane to shade it
 RANGE_M = 250.0  # a table farther off hides half a degree of sky
 RANGE_PER_HEIGHT = 30.0  # a tall obstacle is followed until it is 2° high
@@ -35,7 +35,9 @@ def project(
     walls = quads[len(bands) :, :, 2]
     range_m = max(RANGE_M, RANGE_PER_HEIGHT * float(np.ptp(walls, axis=1).max(initial=0)))
 
-    box[:, :2] = (box[:, :2] - box[:, 0].min()) / LANE_M
+    # Lanes run toward the sun, and are as wide as a table looks from it.
+    lane_m = max(NARROWEST_LANE_M, float((box[: len(bands), 1] - box[: len(bands), 0]).mean()))
+    box[:, :2] = (box[:, :2] - box[:, 0].min()) / lane_m
     first, last = box[:, 0].astype(np.int64), box[:, 1].astype(np.int64)
     order = np.argsort(box[:, 3])
     starts = np.zeros(last.max() + 2, np.int64)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ladera.errors import InputError
 from ladera.io.text import DELIMITERS, plain_name, split_cells, table_from, to_numbers, to_times
 from ladera.io.weather.columns import find_columns, has_irradiance, in_model_units, no_irradiance, unit_of
 from ladera.io.weather.record import QUANTITIES, WeatherRecord, clock_from, step_of, without_zone
