@@ -59,3 +59,10 @@ def auto_design_hour(latitude: float) -> float:
 def equator_azimuth(latitude: float) -> float:
     """The azimuth that faces the equator."""
     return 180.0 if latitude >= 0 else 0.0
+
+
+def equation_of_time(day_of_year: int) -> float:
+    """Minutes by which solar time is ahead of mean time (Spencer, 1971). pvlib has it too, but is slow to import."""
+    angle = 2 * np.pi * (day_of_year - 1) / 365
+    terms = [1, np.cos(angle), np.sin(angle), np.cos(2 * angle), np.sin(2 * angle)]
+    return float(1440 / (2 * np.pi) * np.dot([0.0000075, 0.001868, -0.032077, -0.014615, -0.040849], terms))

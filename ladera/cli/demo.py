@@ -1,0 +1,21 @@
+"""ladera demo"""
+
+import argparse
+
+from ladera.cli.flags import add_json
+from ladera.cli.plan_text import show_plan
+from ladera.cli.site_flags import add_output
+
+HELP = "plan the synthetic sample site that comes with Ladera"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_output(parser, "ladera-demo")
+    add_json(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    from ladera.commands.demo import demo
+
+    result = demo()
+    show_plan(result.summary, result.write(args.output), args.json)

@@ -1,0 +1,68 @@
+"""A plan's summary, for the terminal."""
+
+from pathlib import Path
+from typing import Any
+
+from ladera.cli.flags import print_json, print_warnings
+
+
+def show_plan(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
+    print_warnings(summary["warnings"])
+    if as_json:
+        print_json(summary)
+        return
+    site = summary["site"]
+    name = "".join(letter if letter.isprintable() else " " for letter in site["name"])
+    print(f"{name}: {site['area_ha']:,.2f} ha at {site['latitude']:.4f}, {site['longitude']:.4f}")
+    for label, text in _lines(summary):
+        print(f"  {label:<10}{text}")
+    if "comparison" in summary:
+        print(f"\n  {'spacing':<15}{'tables':>8}{'kWp':>10}{'shaded':>8}{'MWh':>10}{'kWh/kWp':>9}")
+        for row in summary["comparison"]:
+            mwh = row["annual_mwh"] or row["clear_sky_mwh"]
+            print(
+                f"  {row['spacing']:<15}{row['tables']:>8,}{row['dc_kwp']:>10,.0f}{row['shaded_tables']:>8,}"
+                f"{mwh:>10,.0f}{1000 * mwh / row['dc_kwp']:>9,.0f}"
+            )
+    print(f"Written to {folder}. Open {folder / 'report.html'} to see it.")
+
+
+def clock(hours: float) -> str:
+    return "{}:{:02}".format(*divmod(round(hours * 60), 60))
+
+
+def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
+    layout, shade, works, energy = (summary[key] for key in ("layout", "shade", "works", "energy"))
+    design, pitch, repair = summary["config"]["layout"], layout["pitch_m"], layout["repair"]
+    short = f" ({layout['short_tables']:,} short)" if layout["short_tables"] else ""
+    rows = f"{design['structure']}, tilt {design['tilt']:.3g}°, azimuth {design['azimuth']:.4g}°"
+    if pitch["median"]:
+        rows += f"; pitch {pitch['min']:.2f} to {pitch['max']:.2f} m, ground cover {layout['gcr']:.2f}"
+    window = f"{clock(shade['design_hour'])} to {clock(24 - shade['design_hour'])} solar time on the winter solstice"
+    shaded = f"{shade['shaded_tables']:,} tables shaded" if shade["shaded_tables"] else "shade-free"
+    land = summary["site"]["land_ha"]
+    lines = [
+        (
+            "capacity",
+            f"{layout['dc_kwp']:,.1f} kWp: {layout['tables']:,} tables{short} in {layout['subsets']:,} subsets",
+        ),
+        ("rows", rows),
+        ("shade", f"{shaded} from {window}; worst table {shade['worst_fraction']:.2%}"),
+        *([("repair", f"{repair['moved']:,} moved, {repair['dropped']:,} dropped")] if any(repair.values()) else []),
+        ("land, ha", ", ".join(f"{use.replace('_', ' ')} {ha:,.2f}" for use, ha in land.items() if ha >= 0.005)),
+        (
+            "works",
+            f"{works['piles']:,} piles, {works['road_m']:,.0f} m of road, "
+            f"{works['cut_m3']:,.0f} m³ of cut, {works['fill_m3']:,.0f} m³ of fill",
+        ),
+    ]
+    if energy["annual_mwh"] is None:
+        lines.append(("yield", f"a ceiling of {energy['clear_sky_mwh']:,.1f} MWh a year, under a clear sky"))
+        lines.append(("", "for a real figure, add --weather FILE, --weather pvgis or --ghi KWH_M2"))
+    else:
+        figures = f"{energy['annual_mwh']:,.1f} MWh a year (P90 {energy['p90_mwh']:,.1f}), {energy['kwh_per_kwp']:,.0f} kWh/kWp"
+        lines.append(("yield", f"{figures}, performance ratio {energy['performance_ratio']:.3f}"))
+    if "backtracking" in summary:
+        controls = (f"{name} {each['mwh']:,.1f} MWh" for name, each in summary["backtracking"].items())
+        lines.append(("controls", ", ".join(controls)))
+    return lines
