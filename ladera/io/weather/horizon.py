@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray
-from ladera.errors import InputError
+from ladera.errors import InputError, warn
 from ladera.io.files import FilePath
 from ladera.io.text import plain_name, read_text, split_cells, to_numbers
 from ladera.terrain.horizon import Horizon
@@ -45,6 +45,8 @@ def read_horizon(path: FilePath) -> Horizon:
         raise InputError(f"{name}, line {data[good.argmin()]}, is not an azimuth and an elevation in degrees. Mend it.")
     if np.ptp(azimuth) <= 2 * np.pi:
         raise InputError(f"{name} spans only {np.ptp(azimuth):.1f}° of azimuth. Give degrees, all round.")
+    if azimuth.min() < 0 and not any("H_hor" in cells for cells in rows.values()):
+        warn(f"{name} has negative azimuths, so 0 is taken as south and -90 as east. If 0 is north, give 0 to 360.")
     return Horizon((azimuth + (180 if azimuth.min() < 0 else 0)) % 360, elevation.clip(min=0))
 
 

@@ -69,7 +69,15 @@ def logger(frame):
     return "TIMESTAMP,GHI,DNI,DHI,AirTemp,WS\nTS,kW/m^2,W/m^2,W/m^2,Deg F,m/s\n" + table.to_csv(header=False)
 
 
+def place_in_a_title(frame):
+    table = parts(frame.index).set_axis(["YEAR", "MO", "DY", "HR"], axis=1)
+    names = ["ALLSKY_SFC_SW_DWN", "ALLSKY_SFC_SW_DNI", "ALLSKY_SFC_SW_DIFF", "T2M", "WS10M"]
+    head = "Location: Latitude  36.1   Longitude -79.95\nALLSKY_SFC_SW_DWN   Shortwave Downward Irradiance (Wh/m^2)\n"
+    return head + table.join(frame.set_axis(names, axis=1)).to_csv(index=False)
+
+
 FORMATS = {
+    "titled": place_in_a_title,
     "epw": epw,
     "pvgis epw": lambda frame: epw(frame.tz_convert("UTC"), -5, "Irradiance Time Offset (h):-0.5"),
     "sam": sam,

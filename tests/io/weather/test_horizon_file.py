@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ladera.errors import InputError
+from ladera.errors import InputError, LaderaWarning
 from ladera.io.weather.horizon import read_horizon
 
 
@@ -22,6 +22,12 @@ from ladera.io.weather.horizon import read_horizon
 def test_each_form_gives_the_same_horizon(text, tmp_path):
     (tmp_path / "h.csv").write_text(text)
     assert read_horizon(tmp_path / "h.csv").at(np.array([0, 90, 180, 270, 315])) == pytest.approx([1, 7.5, 3, 0, 0.5])
+
+
+def test_azimuths_from_the_south_are_warned_of(tmp_path):
+    (tmp_path / "h.hor").write_text("-90 7\n0 3\n90 0\n")
+    with pytest.warns(LaderaWarning, match="0 is taken as south"):
+        assert read_horizon(tmp_path / "h.hor").at(np.array([90, 180])).tolist() == [7, 3]
 
 
 def test_the_pvgis_profile_is_read(data):

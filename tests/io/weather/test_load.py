@@ -33,7 +33,7 @@ def test_every_format_gives_the_same_weather(form, tmp_path):
     weather, warnings = load(written(form, tmp_path))
     assert_is_greensboro(pickle.loads(pickle.dumps(weather)))
     assert [line for line in warnings if "names no time zone" not in line] == []
-    assert bool(warnings) == (form in ("spanish", "logger"))
+    assert bool(warnings) == (form in ("spanish", "logger", "titled"))
 
 
 def test_tmy3_and_tmy2_agree_with_pvlib():
