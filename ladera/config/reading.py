@@ -21,3 +21,4 @@ class InputConfig:
         None, "The unit of a drawing or a site grid."
     )
     point_order: Literal["en", "ne"] | None = setting(None, "Easting or northing first, in points with no header.")
+    fill_pinholes: bool = setting(False, "Fill single cells with no height, in a DEM of 2.5 m or finer.")

@@ -17,6 +17,8 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Byte by byte, since a file that was edited in two programs may hold both this and UTF-8.
+WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -58,7 +60,9 @@ def decode(data: bytes, name: str) -> str:
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        if encoding != "utf-8":
+            raise InputError(f"{name} is damaged or cut short. Save it again, as UTF-8.") from None
+        text = data.decode("utf-8", "surrogateescape").translate(WINDOWS_1252)
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # old DOS programs and data loggers pad the end
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Check that it is the right file.")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 from ladera.errors import InputError
+from ladera.io.crs import METRES_IN
 from ladera.io.limits import MAX_SURVEY_POINTS
 from ladera.io.text import DELIMITERS, HEADER_SEARCH_LINES, plain_name, read_text, split_cells, table_from, to_numbers
 
@@ -33,6 +34,7 @@ class PointList:
     height_column: str | None
     in_degrees: bool  # the header says so
     order_known: bool  # if not, `xy` follows the custom of such files
+    unit_m: float | None = None  # of `xy`, if the header gives it
 
 
 def column_named(names: list[str], wanted: tuple[str, ...]) -> str | None:
@@ -67,21 +69,30 @@ def read_point_list(file: Path, order: str | None, with_heights: bool) -> PointL
             if sum(numeric[:4]) >= 2 + with_heights:
                 width = max(len(cells), 2 + max(row.count(delimiter) for row in lines[number:]))
                 table = table_from(lines, number, delimiter, [f"column {n + 1}" for n in range(width)], file)
-                return _without_header(table, numeric, file, order, with_heights)
+                return _without_header(_without_notes(table), numeric, file, order, with_heights)
     raise InputError(
         f"{file.name} has no coordinates that Ladera can find. Head its columns x, y and z, or lon and lat."
     )
 
 
+def _without_notes(table: pd.DataFrame) -> pd.DataFrame:
+    """A table without a row of units above its points, or words below them. Feet go into the column's name."""
+    ends = table.index[:1].union(table.index[-3:])
+    notes = [line for line in ends if not re.search(r"\d", "".join(table.loc[line]))]
+    if notes and notes[0] == table.index[0]:
+        table = table.rename(columns={name: f"{name} (ft)" for name, unit in table.iloc[0].items() if is_in_feet(unit)})
+    return table.drop(notes) if notes else table
+
+
 def _with_header(table: pd.DataFrame, file: Path) -> PointList:
+    table = _without_notes(table)
     names = list(table.columns)
     east, north = column_named(names, EASTINGS), column_named(names, NORTHINGS)
     if east is None or north is None or column_named(names, OUTLINES):
         return PointList(table, np.empty((0, 2)), None, False, True)
     in_degrees = column_named([east], LONGITUDES) is not None
-    return PointList(
-        table, _xy(table, east, north, file), column_named(names, HEIGHTS + VAGUE_HEIGHTS), in_degrees, True
-    )
+    heights, unit_m = column_named(names, HEIGHTS + VAGUE_HEIGHTS), METRES_IN["ft"] if is_in_feet(east) else None
+    return PointList(table, _xy(table, east, north, file), heights, in_degrees, True, unit_m)
 
 
 def _without_header(
@@ -98,7 +109,11 @@ def _without_header(
 
 def _are_point_numbers(column: pd.Series) -> bool:
     """Whole numbers that hardly repeat, as the eastings of a grid would."""
-    return all(cell.isdigit() and len(cell) < 6 for cell in column.iloc[:3]) and column.nunique() > 0.9 * len(column)
+    first = [re.fullmatch(r"(\d{1,9})([.,]0+)?", cell) for cell in column.iloc[:5]]
+    numbers = [int(match[1]) for match in first if match]
+    if not numbers or len(numbers) < len(first):
+        return False
+    return (max(numbers) < 100_000 or set(np.diff(numbers)) == {1}) and column.nunique() > 0.9 * len(column)
 
 
 def _xy(table: pd.DataFrame, east: str, north: str, file: Path) -> FloatArray:

@@ -6,12 +6,11 @@ from ladera.arrays import FloatArray, IntArray
 from ladera.kernel import kernel
 
 GAP_EDGES = 8.0  # a triangle this many times the usual length spans ground that nobody surveyed
-NARROWEST_GAP_M = 50.0  # under a barn or a copse, the ground may be taken as even
 ON_EDGE = 1e-9
 
 
-def triangulated(points: FloatArray, unit_m: float) -> IntArray:
-    """Delaunay triangles (n, 3) over points, without those that bridge a gap. None if the points are in a line."""
+def triangulated(points: FloatArray, bridged: float) -> IntArray:
+    """Delaunay triangles (n, 3) over points, without those across a gap that is unusual and wider than `bridged`."""
     from scipy.spatial import Delaunay, QhullError
 
     try:
@@ -22,7 +21,7 @@ def triangulated(points: FloatArray, unit_m: float) -> IntArray:
     longest = np.linalg.norm(sides, axis=2).max(axis=1)
     # The usual length is that of the triangles that cover a third of the area, from the shortest up.
     usual = np.quantile(longest, 1 / 3, weights=plan_areas(points, faces), method="inverted_cdf")
-    return faces[longest <= max(GAP_EDGES * usual, NARROWEST_GAP_M / unit_m)]
+    return faces[longest <= max(GAP_EDGES * usual, bridged)]
 
 
 def plan_areas(points: FloatArray, faces: IntArray) -> FloatArray:

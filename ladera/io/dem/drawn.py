@@ -10,13 +10,14 @@ from ladera.arrays import FloatArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
 from ladera.io.crs import METRES_IN
-from ladera.io.dem.surface import Surface
+from ladera.io.dem.surface import BRIDGED_M, Surface
 from ladera.io.point_list import HEIGHTS, VAGUE_HEIGHTS, column_named, is_in_feet
 from ladera.io.shapes.features import Features
 from ladera.io.shapes.selection import listed, on_layer
 from ladera.io.shapes.source import read_features
 from ladera.io.text import to_numbers
 
+CONTOURS_BRIDGED_M = 500.0  # a gap between contours is level ground, not missing ground
 CONTOUR_PIECES = 500  # across the survey: long straight pieces would let triangles cross a contour
 
 
@@ -62,7 +63,8 @@ def _surface(features: Features, is_chosen: bool) -> Surface | None:
     layers = features.table["layer"].to_numpy()[owner[used]]
     if len(set(layers)) > 1 and not is_chosen:
         warn(f"The ground in {features.name} is from layers {listed(layers)}. For one, --set input.dem_layer=NAME.")
-    return Surface(points, faces, features.crs, features.unit_m, z_unit_m, features.is_drawing)
+    bridged_m = CONTOURS_BRIDGED_M if len(points) > used.sum() else BRIDGED_M
+    return Surface(points, faces, features.crs, features.unit_m, z_unit_m, features.is_drawing, bridged_m=bridged_m)
 
 
 def _varies(z: FloatArray) -> bool:

@@ -42,7 +42,8 @@ def read_lidar(file: Path, most_points: int) -> Surface:
 
 def _ground_points(reader: Any, name: str, most_points: int) -> FloatArray:
     cell = np.sqrt(np.prod(reader.header.maxs[:2] - reader.header.mins[:2]) / most_points)
-    kept, is_classified, count = np.empty((0, 3)), False, 0
+    kept: FloatArray = np.empty((0, 3))
+    is_classified, count = False, 0
     for chunk in reader.chunk_iterator(CHUNK_POINTS):
         count += len(chunk)
         classes = np.asarray(chunk.classification)

@@ -10,6 +10,7 @@ from ladera.arrays import Bounds, FloatArray
 from ladera.errors import InputError, warn
 from ladera.io import crs as systems
 from ladera.io.dem.raster import Raster, Window
+from ladera.io.dem.voids import fill_pinholes, pinholes
 from ladera.io.limits import MAX_GROUND_CELLS
 from ladera.terrain.frame import Frame
 from ladera.terrain.ground import Ground
@@ -31,6 +32,7 @@ class Dem:
     rasters: tuple[Raster, ...]
     survey_crs: pyproj.CRS | None  # the user's projected system, if any
     point_spacing_m: float = 0.0  # of the points from which it was gridded
+    fills_pinholes: bool = False
 
     @property
     def crs(self) -> pyproj.CRS:
@@ -59,7 +61,14 @@ class Dem:
                 f"{self.name} is rounded to whole {'metres' if rounding_m == 1 else 'feet'}. {remedy} are approximate."
             )
             if is_notable:
-                return Ground(without_steps(ground.z, rounding_m), ground.to_cell, ground.bounds)
+                ground = Ground(without_steps(ground.z, rounding_m), ground.to_cell, ground.bounds)
+        if self.fills_pinholes:
+            fill_pinholes(ground.z, ground.resolution_m)
+        elif not self.point_spacing_m and len(pinholes(ground.z, ground.resolution_m)[0]):
+            warn(
+                f"{self.name} has single cells with no height, which tables must avoid. "
+                "To fill them from the cells beside them, --set input.fill_pinholes=true."
+            )
         return ground
 
     def far_ground(self, frame: Frame, near: Bounds) -> Ground | None:

@@ -1,6 +1,9 @@
 """A DEM from any source: a file of any format, a folder or list of tiles, or an open dataset."""
 
+import codecs
 import os
+import shutil
+import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -16,7 +19,7 @@ from ladera.io.dem.gdal import offline, open_raster
 from ladera.io.dem.mosaic import Dem
 from ladera.io.dem.raster import geotiff_copy, read_raster
 from ladera.io.dem.suffixes import DRAWN_SUFFIXES, LANDXML_SUFFIXES, LIDAR_SUFFIXES, POINT_SUFFIXES, RASTER_SUFFIXES
-from ladera.io.files import FilePath, existing_file
+from ladera.io.files import FilePath, existing_file, read_text
 from ladera.io.limits import MAX_TILES
 
 DemSource: TypeAlias = FilePath | Sequence[FilePath] | DatasetReaderBase
@@ -51,8 +54,8 @@ def _from_files(files: list[Path], name: str, config: InputConfig, lasting: bool
         return read_survey(files, name, config)
     if surveys:
         raise InputError(f"{name} mixes rasters with survey files such as {surveys[0].name}. Give one kind.")
-    rasters = tuple(read_raster(file if lasting else _in_memory(file), file.name, config) for file in files)
-    return Dem(name, rasters, for_drawings(rasters[0].crs))
+    rasters = tuple(read_raster(_raster_source(file, lasting), file.name, config) for file in files)
+    return Dem(name, rasters, for_drawings(rasters[0].crs), fills_pinholes=config.fill_pinholes)
 
 
 def _from_dataset(dataset: DatasetReaderBase, config: InputConfig) -> Dem:
@@ -61,7 +64,7 @@ def _from_dataset(dataset: DatasetReaderBase, config: InputConfig) -> Dem:
         raise InputError(f"{name} has been closed. Give its path, or keep it open.")
     is_file = dataset.mode == "r" and Path(dataset.name).is_file()
     raster = read_raster(existing_file(dataset.name) if is_file else dataset, name, config)
-    return Dem(name, (raster,), for_drawings(raster.crs))
+    return Dem(name, (raster,), for_drawings(raster.crs), fills_pinholes=config.fill_pinholes)
 
 
 def _files(path: FilePath) -> list[Path]:
@@ -86,7 +89,18 @@ def _unzipped(file: Path, stack: ExitStack) -> list[Path]:
     return _tiles(stack.enter_context(unpacked(file)), file.name, TILE_KINDS)
 
 
-def _in_memory(file: Path) -> bytes:
+def _raster_source(file: Path, lasting: bool) -> Path | bytes:
+    """The file itself, or a copy in memory if it is soon gone or GDAL cannot decode it."""
+    with file.open("rb") as stream:
+        is_marked = stream.read(3).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if is_marked and file.suffix.lower() in (".asc", ".txt"):
+        with tempfile.TemporaryDirectory(prefix="ladera-") as folder:
+            Path(folder, file.name).write_text(read_text(file), "utf-8")
+            if file.with_suffix(".prj").is_file():
+                shutil.copy(file.with_suffix(".prj"), folder)
+            return _raster_source(Path(folder, file.name), lasting=False)
+    if lasting:
+        return file
     with offline(), open_raster(file) as dataset:
         return geotiff_copy(dataset, file.name)
 
@@ -95,7 +109,7 @@ def _is_survey(file: Path) -> bool:
     suffix = file.suffix.lower()
     if suffix in (".asc", ".txt"):  # either may be an Esri grid or a list of points
         with file.open("rb") as stream:
-            return b"ncols" not in stream.read(200).lower()
+            return b"ncols" not in stream.read(200).replace(b"\0", b"").lower()
     if suffix == ".gpkg":
         try:
             with offline(), open_raster(file):

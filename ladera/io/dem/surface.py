@@ -6,6 +6,8 @@ import pyproj
 
 from ladera.arrays import FloatArray, IntArray
 
+BRIDGED_M = 50.0  # under a barn or a copse, where there are no points, the ground may be taken as even
+
 
 @dataclass(frozen=True)
 class Surface:
@@ -16,3 +18,4 @@ class Surface:
     z_unit_m: float | None = None
     is_drawing: bool = False  # so that the stated unit may be only that of a template
     order_known: bool = True  # if not, northing may be first
+    bridged_m: float = BRIDGED_M

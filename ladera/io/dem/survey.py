@@ -47,15 +47,13 @@ def read_survey(files: list[Path], name: str, config: InputConfig) -> Dem:
         frame = Frame(float(lonlat[0, 1]), float(lonlat[0, 0]))
         points, crs = frame.from_lonlat(np.column_stack([lonlat, points[:, 2]])), frame.crs
     unit_m = systems.unit_m(crs)
-    points, faces = _meshed(points, surface.faces, unit_m, name)
+    points, faces = _meshed(points, surface, unit_m, name)
     spacing_m = float(np.sqrt(2 * plan_areas(points, faces).mean())) * unit_m
     fine_m = float(np.clip(spacing_m / CELLS_BETWEEN_POINTS, FINEST_CELL_M, COARSEST_CELL_M))
     width, height = np.ptp(points[:, :2], axis=0)
     cell = max(fine_m / unit_m, np.sqrt(width * height / GRID_CELLS), (width + height) / GRID_CELLS)
     if cell * unit_m > max(spacing_m, COARSEST_CELL_M):
-        warn(
-            f"{name} is so wide that it was gridded at {cell * unit_m:.1f} m. Cut it to the site, and drop stray points."
-        )
+        warn(f"{name} is so wide that it was gridded at {cell * unit_m:.1f} m. Trim it, and drop stray points.")
     z, west, north = gridded(points, faces, cell)
     return _as_dem(z, Affine(cell, 0, west, 0, -cell, north), crs, name, survey_crs, spacing_m)
 
@@ -74,6 +72,7 @@ def _read_file(file: Path, config: InputConfig, most_points: int) -> Surface:
     return Surface(
         np.column_stack([listed.xy, to_numbers(listed.table[listed.height_column], file)]),
         crs=WGS84 if listed.in_degrees else None,
+        unit_m=listed.unit_m,
         z_unit_m=METRES_IN["ft"] if is_in_feet(listed.height_column) else None,
         order_known=listed.order_known,
     )
@@ -142,8 +141,8 @@ def _regular_grid(points: FloatArray) -> tuple[FloatArray, Affine] | None:
     return z, Affine(wide, 0, x[0] - wide / 2, 0, -high, y[-1] + high / 2)
 
 
-def _meshed(points: FloatArray, faces: IntArray | None, unit_m: float, name: str) -> tuple[FloatArray, IntArray]:
-    known = np.isfinite(points).all(axis=1)
+def _meshed(points: FloatArray, surface: Surface, unit_m: float, name: str) -> tuple[FloatArray, IntArray]:
+    known, faces = np.isfinite(points[:, 2]), surface.faces
     if faces is not None:
         faces = faces[known[faces].all(axis=1)]
     elif known.any():
@@ -151,7 +150,7 @@ def _meshed(points: FloatArray, faces: IntArray | None, unit_m: float, name: str
         points, cell = _without_unlevelled(points[known], name), FINEST_CELL_M / unit_m
         while len(points) > TRIANGULATED_POINTS:
             points, cell = thinned(points, cell), cell * 1.3
-        faces = triangulated(points, unit_m)
+        faces = triangulated(points, surface.bridged_m / unit_m)
     if faces is None or not plan_areas(points, faces).any():
         raise InputError(f"{name} has no points with heights that span an area. Check the file, and --z-unit.")
     used, faces = np.unique(faces, return_inverse=True)

@@ -1,13 +1,14 @@
-"""No data that a file does not declare."""
+"""No data: what a file does not declare, and what is too small to matter."""
 
 import numpy as np
 
-from ladera.arrays import FloatArray
+from ladera.arrays import FloatArray, IntArray
 
 MARKERS = (-9999, -32768, -32767, 32767, 65535)  # as stored, before any scale
 LOWEST_LAND_M, HIGHEST_LAND_M = -450, 8_900  # the Dead Sea and Everest
 CLIFF_M = 2.0  # a shore comes down to zero; the edge of a warped or clipped DEM drops to it
 CLIFF_STEPS = 4  # times the usual step between cells
+PINHOLE_CELL_M = 2.5  # a lone cell of this size hides nothing that its neighbours do not show
 FEWEST_LEVELS = 5  # with fewer, it is a model of blocks on level ground
 
 
@@ -31,3 +32,18 @@ def has_border_of_zeros(z: FloatArray) -> bool:
     if not (zeros == 1).any() or len(np.unique(first[zeros == 0])) < FEWEST_LEVELS:
         return False
     return bool(np.median(step[zeros == 1]) > max(CLIFF_M, CLIFF_STEPS * float(np.median(step[zeros == 0]))))
+
+
+def pinholes(z: FloatArray, cell_m: float) -> tuple[IntArray, IntArray]:
+    """The rows and columns of small void cells that lie between two known ones."""
+    void = np.isnan(z) & (cell_m <= PINHOLE_CELL_M)
+    between = (~void[:-2, 1:-1] & ~void[2:, 1:-1]) | (~void[1:-1, :-2] & ~void[1:-1, 2:])
+    row, column = np.nonzero(void[1:-1, 1:-1] & between)
+    return row + 1, column + 1
+
+
+def fill_pinholes(z: FloatArray, cell_m: float) -> None:
+    """Give each pinhole the mean of the cells that it lies between."""
+    row, column = pinholes(z, cell_m)
+    pairs = [z[row - 1, column] + z[row + 1, column], z[row, column - 1] + z[row, column + 1]]
+    z[row, column] = np.nanmean(pairs, axis=0) / 2

@@ -12,7 +12,7 @@ from ladera.io.equipment.pvsyst import read_ond, read_pan
 
 def equipment_settings(module: str | None, inverter: str | None) -> dict[str, object]:
     """The `module.*` and `inverter.*` values that PAN and OND files, or CEC names, give."""
-    settings = {}
+    settings: dict[str, object] = {}
     for model, from_file, from_name in ((module, read_pan, cec_module), (inverter, read_ond, cec_inverter)):
         if not model:
             continue

@@ -67,7 +67,8 @@ def _fields(path: str, kind: str, what: str) -> tuple[str, dict[str, str]]:
     fields = {key.strip().lower(): value.strip() for key, _, value in (line.partition("=") for line in reversed(lines))}
     if fields.get("pvobject_", "").lower() != kind:
         raise InputError(f"{name} is not a {what} in text form. Export one from PVsyst 6.40 or later.")
-    if not any(key.startswith("end of pvobject") and key.endswith(kind) for key in fields):
+    starts = [line.lower().split()[0] for line in lines if "pvobject" in line.lower()]
+    if starts.count("end") < sum(start.startswith("pvobject") for start in starts):
         raise InputError(f"{name} is cut short. Download or export it again.")
     return name, fields
 

@@ -18,7 +18,7 @@ class Features:
     table: pd.DataFrame  # the attributes, `layer` and `geometry`
     crs: pyproj.CRS | None = None
     is_drawing: bool = False
-    unit_m: float | None = None  # what a drawing says that its unit is
+    unit_m: float | None = None  # what a drawing or a header says that its unit is
     either_order: bool = False  # typed by hand, so that northing may come first
 
     @property

@@ -98,7 +98,9 @@ def _stated_readings(
     if given:
         note = f"does not fit its own coordinate system, and was read in {given.name}." if features.crs else ""
         yield from _in_units(features, given, config, note)
-    elif not features.crs and (grid := systems.site_grid(config, features.unit_m or (dem and systems.unit_m(dem.crs)))):
+    elif not features.crs and (
+        grid := systems.site_grid(config, features.unit_m or (systems.unit_m(dem.crs) if dem else None))
+    ):
         yield Reading(grid)
 
 

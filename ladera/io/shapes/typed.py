@@ -28,7 +28,7 @@ def read_typed(file: Path, point_order: str | None) -> list[Features]:
         return [_from_wkt(list(points.table[outline]), points.table.drop(columns=outline).to_dict("records"), file)]
     table = feature_table(points.table, shapely.points(points.xy), file.stem)
     table.attrs.update(points.table.attrs)
-    return [Features(file.name, table, either_order=True)]
+    return [Features(file.name, table, unit_m=points.unit_m, either_order=True)]
 
 
 def _statements(text: str) -> list[str]:
