@@ -29,6 +29,8 @@ class Options(TypedDict, total=False):
     origin: Sequence[float] | str | None
     layer: str | None
     where: str | None
+    output_crs: str | None
+    export: Sequence[str] | str | None
 
 
 ROOF_DEFAULTS = {"roads.width_m": 0, "layout.setback_m": 1, "terrain.max_slope": 60, "terrain.reach_m": 0}
@@ -49,6 +51,8 @@ OPTION_KEYS = {
     "origin": "input.origin",
     "layer": "input.layer",
     "where": "input.where",
+    "output_crs": "output.crs",
+    "export": "output.export",
 }
 
 

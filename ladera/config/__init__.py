@@ -17,6 +17,7 @@ from ladera.config.design import (
 )
 from ladera.config.energy import EnergyConfig
 from ladera.config.equipment import InverterConfig, ModuleConfig
+from ladera.config.output import OutputConfig
 from ladera.config.reading import InputConfig
 from ladera.config.schema import checked
 from ladera.errors import InputError
@@ -35,6 +36,7 @@ class Config:
     tracker: TrackerConfig = field(default_factory=TrackerConfig)
     roof: RoofConfig = field(default_factory=RoofConfig)
     energy: EnergyConfig = field(default_factory=EnergyConfig)
+    output: OutputConfig = field(default_factory=OutputConfig)
 
     def updated(self, values: Mapping[str, object]) -> "Config":
         """A copy with the given `section.key` values, each checked."""

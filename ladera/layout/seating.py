@@ -14,7 +14,8 @@ from ladera.layout.worksite import Worksite
 from ladera.shading.shadow_map import ShadowMap
 from ladera.terrain.ground import cell_at, height_in_cell
 
-SAMPLE_STEP_M = (0.1, 1.0)  # half a DEM cell, kept within these: a crease between samples then hides under 3 cm
+SAMPLE_STEP_M = (0.2, 2.0)  # along a table: a DEM cell, kept within these. Creases between cells are sampled too
+LINE_STEP_M = (0.1, 0.5)  # across it: half a cell, kept within these
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ def seat(
     us, vs, counts, groups = (
         values.flatten() for values in np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float), modules, group)
     )
-    step = float(np.clip(work.ground.resolution_m / 2, *SAMPLE_STEP_M))
-    lines = structure.underside(step)
+    step = float(np.clip(min(work.ground.resolution_m, 2 * work.shadows.step_m), *SAMPLE_STEP_M))
+    lines = structure.underside(float(np.clip(work.ground.resolution_m / 2, *LINE_STEP_M)))
     fitted = [0, len(lines) // 2, len(lines) - 1]
     lines = lines[fitted if quick else fitted + [k for k in range(len(lines)) if k not in fitted]]
     # On a slope the edges shift along the row, but never beyond the diagonal of length and rise.
@@ -106,7 +107,7 @@ def _seat(
     for span in spans:
         longest = max(longest, span)
     ground = np.empty((len(lines), int(longest / step) + 4))
-    depths = shadows.depth_m
+    depths, tracks = shadows.depth_m, np.empty((len(lines), 4))
     mid_v = (lines[0, 0] + lines[1, 0] + lines[2, 0]) / 3
     spread_v = (lines[0, 0] - mid_v) ** 2 + (lines[1, 0] - mid_v) ** 2 + (lines[2, 0] - mid_v) ** 2
     for k in range(len(u)):
@@ -116,6 +117,8 @@ def _seat(
         for line in range(len(lines)):
             column, row = cell_at(to_cell, u[k] - half, v[k] + lines[line, 0])
             end_column, end_row = cell_at(to_cell, u[k] + half, v[k] + lines[line, 0])
+            tracks[line, 0], tracks[line, 1] = column, row
+            tracks[line, 2], tracks[line, 3] = end_column - column, end_row - row
             d_column, d_row = (end_column - column) / (samples - 1), (end_row - row) / (samples - 1)
             for i in range(samples):
                 z = ground[line, i] = height_in_cell(heights, column + i * d_column, row + i * d_row)
@@ -134,6 +137,13 @@ def _seat(
         hollow, bump, touching, sunlit = np.inf, -np.inf, -np.inf, -np.inf
         for line in range(len(lines)):
             under = lean * lines[line, 0] + stretch * lines[line, 1]
+            for axis in range(2):
+                start, run = tracks[line, axis], tracks[line, 2 + axis]
+                for crease in range(int(min(start, start + run)) + 1, int(max(start, start + run)) + 1):
+                    share = (crease - start) / run
+                    column, row = tracks[line, 0] + share * tracks[line, 2], tracks[line, 1] + share * tracks[line, 3]
+                    z = height_in_cell(heights, column, row) - along * (2 * share - 1) * half - under
+                    touching = z if z > touching else touching
             row = (v[k] + lines[line, 0] - shadows.south) / shadows.step_m
             near_row = min(max(int(row + 0.5), 0), depths.shape[0] - 1)
             column, d_column = (u[k] - half - shadows.west) / shadows.step_m, du / shadows.step_m

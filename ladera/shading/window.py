@@ -17,8 +17,8 @@ from ladera.shading.scene import Scene, normals_of
 
 SCOUT_EVERY = 3  # of the window's ten-minute suns, every third looks for casters; all of them measure
 DEEP_SHADE = 0.05  # beyond this, shadows may lie on one another, so that their sum is too much
-GROUND_STEP_M = 4.0  # on a coarse DEM, flat facets of this size stay within a centimetre of the bilinear surface
-MAX_GROUND_POINTS = 2_000_000
+FACET_M = 4.0  # flat facets of this size stay within a centimetre or two of a bilinear surface
+MAX_FACETS = 1_000_000  # beyond this, cells are cut less finely
 
 
 def _shares(along: FloatArray, up: FloatArray) -> FloatArray:
@@ -26,7 +26,8 @@ def _shares(along: FloatArray, up: FloatArray) -> FloatArray:
 
 
 _ENDS = np.array([0.0005, 0.9995])
-RIM = np.concatenate([_shares(np.linspace(*_ENDS, 6), _ENDS), _shares(_ENDS, np.array([1 / 3, 2 / 3]))])
+RIM = np.concatenate([_shares(np.linspace(*_ENDS, 5), _ENDS), _shares(_ENDS, np.array([1 / 3, 2 / 3]))])
+LONG_EDGES = _shares(np.linspace(*_ENDS, 9), _ENDS)  # the shadow of a knoll can be narrower than a table's
 FACE = _shares((np.arange(16) + 0.5) / 16, (np.arange(24) + 0.5) / 24)
 RIM_AND_FACE = _shares(np.linspace(*_ENDS, 17), np.linspace(*_ENDS, 6))  # one ray is 1%: any hit is a fault
 
@@ -126,12 +127,12 @@ def _by_ground(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
         origins = ray_origins(poses[k][0][tables], poses[k][1][tables], shares)
         hits = tracer.first_hit(origins, suns[k])
         met = hits >= 0
-        met[met] = np.linalg.norm(middles[hits[met]] - origins[met][:, :2], axis=1) <= scene.reach_m + GROUND_STEP_M
+        met[met] = np.linalg.norm(middles[hits[met]] - origins[met][:, :2], axis=1) <= scene.reach_m + FACET_M
         return met
 
     for k in np.array(scouts)[dark_for]:
         lit = np.flatnonzero(_lit(poses[k], suns[k]))
-        touched = lit[hidden(k, lit, RIM).any(axis=1)]
+        touched = lit[hidden(k, lit, LONG_EDGES).any(axis=1)]
         share = np.maximum(hidden(k, touched, RIM_AND_FACE).mean(axis=1), 1 / len(RIM_AND_FACE))
         worst[touched] = np.maximum(worst[touched], share)
     return worst
@@ -139,18 +140,25 @@ def _by_ground(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
 
 def _dark_facets(scene: Scene, suns: FloatArray) -> tuple[FloatArray, BoolArray]:
     """Quads of ground that face away from a sun, and which suns have any. A ray can enter the ground nowhere else."""
-    plan = scene.corners[..., :2].reshape(-1, 2)
-    low, high = plan.min(axis=0) - scene.reach_m, plan.max(axis=0) + scene.reach_m
-    step = max(min(scene.ground.resolution_m, GROUND_STEP_M), np.sqrt(np.prod(high - low) / MAX_GROUND_POINTS))
-    x, y = np.meshgrid(np.arange(low[0], high[0] + step, step), np.arange(low[1], high[1] + step, step))
-    z = scene.ground.height(x, y)
-    east, north = np.diff(z, axis=1) / step, np.diff(z, axis=0) / step
+    ground, plan = scene.ground, scene.corners[..., :2].reshape(-1, 2)
+    cells = np.column_stack(ground.cell(*plan[::4].T))
+    margin = (
+        scene.reach_m + np.linalg.norm(scene.corners[:, 2] - scene.corners[:, 0], axis=1).max()
+    ) / ground.resolution_m
+    low, high = np.maximum(cells.min(axis=0) - margin, 0).astype(int), (cells.max(axis=0) + margin).astype(int) + 2
+    z = ground.z[low[1] : high[1], low[0] : high[0]]
+    by_column, by_row = np.diff(z, axis=1), np.diff(z, axis=0)
     dark, dark_for = np.zeros((z.shape[0] - 1, z.shape[1] - 1), bool), np.zeros(len(suns), bool)
     for k, sun in enumerate(suns):
-        climb = np.maximum(east[:-1] * sun[0], east[1:] * sun[0])
-        away = climb + np.maximum(north[:, :-1] * sun[1], north[:, 1:] * sun[1]) > sun[2]
+        columns, rows = ground.cells_per_m @ sun[:2]
+        climb = np.maximum(by_column[:-1] * columns, by_column[1:] * columns)
+        away = climb + np.maximum(by_row[:, :-1] * rows, by_row[:, 1:] * rows) > sun[2]
         dark |= away
         dark_for[k] = away.any()
-    i, j = np.nonzero(dark)
-    cell = (np.add.outer(i, [0, 0, 1, 1]), np.add.outer(j, [0, 1, 1, 0]))
-    return np.stack([x[cell], y[cell], z[cell]], axis=-1), dark_for
+    row, column = np.nonzero(dark)
+    # Facets keep to the DEM's cells, so that every crease is an edge. A large cell is twisted, and is cut up.
+    cuts = int(np.clip(np.ceil(ground.resolution_m / FACET_M), 1, max(1, np.sqrt(MAX_FACETS / max(len(row), 1)))))
+    within = (_shares(np.arange(cuts), np.arange(cuts))[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]) / cuts
+    points = ground.point(*((np.column_stack([column, row]) + low)[:, None, None] + within).reshape(-1, 2).T)
+    facets = np.column_stack([points, ground.height(*points.T)]).reshape(-1, 4, 3)
+    return facets[np.isfinite(facets).all(axis=(1, 2))], dark_for

@@ -46,12 +46,24 @@ class Ground:
     @cached_property
     def resolution_m(self) -> float:
         """The shorter side of a cell."""
-        return float(FIT_UNIT_M / np.linalg.norm(self.to_cell[:, 1:3], axis=1).max())
+        return float(1 / np.linalg.norm(self.cells_per_m, axis=1).max())
 
     def cell(self, x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Columns and rows of points of the frame."""
         column, row = self.to_cell @ _terms(x, y).T
         return column, row
+
+    @cached_property
+    def cells_per_m(self) -> FloatArray:
+        """How column and row change with x and y, at the frame's origin: shape (2, 2)."""
+        return self.to_cell[:, 1:3] / FIT_UNIT_M
+
+    def point(self, column: FloatArray, row: FloatArray) -> FloatArray:
+        """The inverse of `cell`, as shape (n, 2)."""
+        points = np.zeros((len(column), 2))
+        for _ in range(3):  # the cubics are all but straight, so each pass gains three digits
+            points += np.subtract([column, row], self.cell(*points.T)).T @ np.linalg.inv(self.cells_per_m).T
+        return points
 
     def height(self, x: ArrayLike, y: ArrayLike) -> FloatArray:
         """Bilinear heights between cell centres; NaN off the DEM, and next to a cell with no data."""

@@ -10,17 +10,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from ladera.arrays import FloatArray
+from ladera.layout.spacing.aisle_fit import NO_NEIGHBOURS, last_column
 from ladera.layout.spacing.columns import PHASES, Columns
 from ladera.layout.spacing.proposal import Proposal, lane_steps, unserved_span
-from ladera.layout.spacing.strip_rows import NO_NEIGHBOURS, StripRows, best_rows
+from ladera.layout.spacing.strip_rows import StripRows, best_rows
 from ladera.layout.spacing.strips import best_onward
 
 WIDTHS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
 QUICK_PHASES = 4
 QUICK_BINS, FINE_BINS = 2, 6  # states kept per pitch
 STILL_PROMISING = 0.975  # of the best yield per metre of width, for a wider strip to be tried
-AISLE_SHARES = (0.45, 0.6, 0.75, 0.95)  # of the subset aisle that the equation gives on level ground
-USUAL_AISLE = 0.7
+AISLE_SHARES = (0.4, 0.52, 0.65, 0.85)  # of the subset aisle that the equation gives on level ground
+USUAL_AISLE = 0.6
 WIDTHS_TRIED = 2
 BEAM_TABLES = 8000  # the beam is this many tables wide, so a small site is searched harder
 MAX_BEAM = 5
@@ -91,7 +92,7 @@ class Search:
             bucket = min(waiting)
             paths = sorted(waiting.pop(bucket), key=self._promise, reverse=True)
             best = max([best, *paths], key=lambda path: path.tables)
-            columns.forget_before(bucket * PHASES)
+            columns.forget_before((bucket - WIDTHS[-1]) * PHASES)
             for path in paths[:beam]:
                 for child in self._children(path):
                     waiting.setdefault(child.stop // PHASES, []).append(child)
@@ -112,6 +113,8 @@ class Search:
         if path.rows is None:
             starts = set(range(0, PHASES, 2))
         else:
+            fields = columns.strip(range(path.start, path.stop, PHASES)).fields
+            edge = last_column(path.rows.rows, fields, columns.suns, columns.model)
             starts = {path.stop + aisle for aisle in self.aisles}
             starts |= {path.stop + self.lane} if path.served < self.span[1] and self.lane > self.aisles[0] else set()
         later = np.flatnonzero(self.choice[max(starts) :] >= 0)
@@ -121,7 +124,7 @@ class Search:
         for start in sorted(start for start in starts if start < columns.count):
             served, lane, beside = path.served, None, NO_NEIGHBOURS
             if path.rows is not None:
-                beside = path.rows.last_column(columns.model, (path.stop - PHASES - start) * columns.u_step)
+                beside = edge + np.array([(path.stop - PHASES - start) * columns.u_step, 0, 0])
                 if start - path.stop >= self.lane and served < self.span[1]:
                     lane = float(columns.u(path.stop - PHASES / 2 + self.lane / 2))
                     served = lane + self.reach

@@ -38,7 +38,7 @@ def propose_block(columns: Columns) -> Proposal:
     groups = []
     runs, lanes = bays(columns, 0)
     for run in runs:
-        stop = columns.count if run is runs[-1] else run[-1] + 1
+        stop = run[-1] + 1
         tried = {index: column_by_blocks(index) for index in range(run.start, stop, PHASES // STARTS)}
         widths = np.arange(1, len(run) + 1)
         values = np.zeros((stop - run.start, len(widths)))

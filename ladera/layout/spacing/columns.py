@@ -14,9 +14,9 @@ from ladera.shading import SHADE_LIMIT
 PHASES = 32  # places for a column within one table's stride: half a metre apart, by default
 OPEN_PER_STEP = 8  # the boundary is resolved this much finer than the heights
 LOW, HIGH, ALONG, PITCH = range(4)  # least and most height of the centre; slope along the row; least pitch before it
-SEARCH_SHADE = 0.93 * SHADE_LIMIT  # the rest is for what the search leaves out
-HEIGHT_MARGIN_M = 0.003  # for heights interpolated between steps
-LIFT_RESERVE_M = 0.02  # kept back for the repair
+SEARCH_SHADE = 0.96 * SHADE_LIMIT  # the rest is for what the search leaves out
+HEIGHT_MARGIN_M = 0.002  # for heights interpolated between steps
+LIFT_RESERVE_M = 0.01  # kept back for the repair
 FRONTAL = 0.1  # a sun with less of itself toward the tables' front shines along the rows
 
 

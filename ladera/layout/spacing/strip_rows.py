@@ -10,7 +10,8 @@ import numpy as np
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.kernel import kernel
-from ladera.layout.spacing.columns import ALONG, HIGH, LOW, OPEN_PER_STEP, PITCH, SEARCH_SHADE, RowModel, Strip
+from ladera.layout.spacing.aisle_fit import NO_NEIGHBOURS, clear_height
+from ladera.layout.spacing.columns import ALONG, HIGH, LOW, OPEN_PER_STEP, PITCH, RowModel, Strip
 from ladera.layout.spacing.row_fit import (
     SLOPE,
     V,
@@ -22,12 +23,9 @@ from ladera.layout.spacing.row_fit import (
     row_size,
     sliver_at,
 )
-from ladera.shading.overlap import SCRATCH, hidden_share
+from ladera.shading.overlap import SCRATCH
 
-SIDE_SHADE = 0.6 * SEARCH_SHADE  # from across the subset aisle; the row in front may add its own
-SIDE_PITCHES = 2.5  # how far along the aisle that shade can come from
 SLOWEST_GAIN = 0.15  # metres of height gained per metre moved back, for guessing how far to move
-NO_NEIGHBOURS = np.empty((0, 4, 3))
 
 
 @dataclass(frozen=True)
@@ -35,15 +33,11 @@ class StripRows:
     rows: FloatArray  # (rows, columns, 4), as in `row_fit`, front to back
     tables: int
 
-    def last_column(self, model: RowModel, u: float) -> FloatArray:
-        """Corners of the tables in the last column, were it at u."""
-        return _corners_of_all(np.ascontiguousarray(self.rows[np.isfinite(self.rows[:, -1, Z]), -1]), u, model)
-
 
 def best_rows(
     strip: Strip, suns: FloatArray, model: RowModel, bins_per_pitch: float, beside: FloatArray = NO_NEIGHBOURS
 ) -> StripRows:
-    """`beside` holds the corners of the tables across the aisle, sorted by v, with u from the first column's centre."""
+    """`beside` is as in `aisle_fit`, with u from the first column's centre."""
     bin_m = min(model.flat_pitch / bins_per_pitch, model.min_pitch)
     bins, columns = int(strip.fields.shape[1] * model.v_step / bin_m) + 3, len(strip.fields)
     fronts, counts, parents = np.empty((bins, columns, 4)), np.full(bins, -1), np.zeros(bins, int)
@@ -94,8 +88,9 @@ def _search(
             if score + ready <= to_beat + 1e-9:
                 continue
             fit_row(fields, is_open, front, v, suns, model, row)
-            if not np.isnan(row[0, Z]) and _clash(beside, v, row[0, Z], row[0, SLOPE], suns, model, quad, scratch):
-                row[0, Z] = np.nan
+            if not np.isnan(row[0, Z]):
+                high = field_at(fields, 0, v, HIGH, model)
+                row[0, Z] = clear_height(beside, v, row[0, Z], high, row[0, SLOPE], suns, model, quad, scratch)
             size = row_size(row)
             if size and score + size > to_beat + 1e-9:
                 advance(front, row, fronts[target])
@@ -147,60 +142,9 @@ def _earliest(
             move = (needed - high) / max(rate, SLOWEST_GAIN)
             # A long move falls short on purpose, since the ground bends.
             v += min(0.85 * move, model.flat_pitch / 3) if move > 0.1 else move + 0.002
-        elif _clash(beside, v, max(needed, field_at(fields, c, v, LOW, model)), along, suns, model, quad, scratch):
-            v += model.flat_pitch / 40
-        else:
+            continue
+        z = max(needed, field_at(fields, c, v, LOW, model))
+        if not np.isnan(clear_height(beside, v, z, high, along, suns, model, quad, scratch)):
             return v
+        v += model.flat_pitch / 40
     return np.inf
-
-
-@kernel
-def _clash(
-    beside: FloatArray,
-    v: float,
-    z: float,
-    along: float,
-    suns: FloatArray,
-    model: RowModel,
-    quad: FloatArray,
-    scratch: FloatArray,
-) -> bool:
-    """Whether a table of the first column shades one across the aisle, or is shaded by one."""
-    if not len(beside):
-        return False
-    _corners(0.0, v, z, along, model, quad)
-    reach = SIDE_PITCHES * model.flat_pitch
-    low, high = 0, len(beside)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if beside[middle, 0, 1] < quad[0, 1] - reach else (low, middle)
-    while low < len(beside) and beside[low, 0, 1] < quad[0, 1] + reach:
-        behind = beside[low, 0, 1] - quad[0, 1]
-        for k in range(len(suns)):
-            shade = 0.0
-            if suns[k, 0] > 0.01 and behind > -model.half_depth:
-                shade = hidden_share(beside[low], quad, suns[k], scratch)
-            elif suns[k, 0] < -0.01 and behind < model.half_depth:
-                shade = hidden_share(quad, beside[low], suns[k], scratch)
-            if shade > SIDE_SHADE:
-                return True
-        low += 1
-    return False
-
-
-@kernel
-def _corners(u: float, v: float, z: float, along: float, model: RowModel, quad: FloatArray) -> None:
-    cosine = 1 / np.sqrt(1 + along * along)
-    for k in range(4):
-        end, edge = model.half_length * (1 if 0 < k < 3 else -1), 1 if k > 1 else -1
-        quad[k, 0] = u + (end - along * edge * model.half_rise) * cosine
-        quad[k, 1] = v + edge * model.half_depth
-        quad[k, 2] = z + (along * end + edge * model.half_rise) * cosine
-
-
-@kernel
-def _corners_of_all(tables: FloatArray, u: float, model: RowModel) -> FloatArray:
-    corners = np.empty((len(tables), 4, 3))
-    for k in range(len(tables)):
-        _corners(u, tables[k, V], tables[k, Z], tables[k, SLOPE], model, corners[k])
-    return corners
