@@ -7,6 +7,7 @@ import pytest
 import shapely
 from rasterio.transform import Affine
 
+import ladera
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, collect_warnings
 from ladera.inputs import read_site
@@ -145,3 +146,13 @@ def test_the_same_ground_in_degrees_and_in_a_far_zone_agrees(data):
     assert one.frame == other.frame
     assert np.nanmedian(np.abs(one.far_ground.height(x, y) - other.far_ground.height(x, y))) < 3
     assert np.nanmin(other.far_ground.z) > 0
+
+
+@pytest.mark.parametrize("name", ["swellendam", "swellendam_utm"])
+def test_rows_face_true_north_whatever_the_grid(name, data):
+    plan = ladera.plan(data / f"dem/{name}.tif", data / "parcels/swellendam_40ha.geojson", tilt=25, spacing="flat")
+    corners = shapely.get_coordinates(plan.tables.to_crs(4326).geometry).reshape(-1, 5, 2)
+    bearing, _, length_m = pyproj.Geod(ellps="WGS84").inv(
+        *corners[:, :-1].reshape(-1, 2).T, *corners[:, 1:].reshape(-1, 2).T
+    )
+    assert np.abs(bearing[length_m > 7] % 180 - 90).max() < 0.05

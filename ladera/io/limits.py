@@ -6,15 +6,17 @@ MAX_TABLES = 1_000_000  # about 16 GWp of the default table
 
 MAX_TEXT_BYTES = 256 * 2**20  # twenty years of one-minute weather, or five million survey points
 MAX_SMALL_TEXT_BYTES = 2**20  # a config, PAN, OND or PRJ file is a few kilobytes
+MAX_CSV_LINES = 12_000_000
 MAX_CSV_COLUMNS = 2_000
 MAX_CSV_CELLS = 60_000_000
 MAX_UNPACKED_BYTES = 512 * 2**20  # of one ZIP or KMZ
 MAX_ARCHIVE_MEMBERS = 10_000
 MAX_XML_DEPTH = 200
 MAX_XML_ELEMENTS = 6_000_000  # a TIN of two million points
+MAX_KML_ELEMENTS = 2_000_000  # 200,000 placemarks
 
 MAX_FEATURES = 2_000_000  # in one file; a province's cadastre
-MAX_DXF_ENTITIES = 1_000_000  # with blocks expanded
+MAX_DXF_ENTITIES = 1_000_000  # with blocks expanded, and twenty vertices counted as one
 MAX_SURVEY_POINTS = 5_000_000  # held for triangulation
 MAX_LIDAR_POINTS = 2_000_000_000  # these are streamed, and thinned on the way
 MAX_TILES = 20_000

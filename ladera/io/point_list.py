@@ -11,7 +11,7 @@ from ladera.arrays import FloatArray
 from ladera.errors import InputError
 from ladera.io.crs import METRES_IN
 from ladera.io.limits import MAX_SURVEY_POINTS
-from ladera.io.text import DELIMITERS, HEADER_SEARCH_LINES, plain_name, read_text, split_cells, table_from, to_numbers
+from ladera.io.text import DELIMITERS, HEADER_SEARCH_LINES, plain_name, read_lines, split_cells, table_from, to_numbers
 
 LONGITUDES = ("longitude", "lon", "long", "lng", "longitud")
 LATITUDES = ("latitude", "lat", "latitud")
@@ -49,9 +49,7 @@ def is_in_feet(column: str) -> bool:
 
 def read_point_list(file: Path, order: str | None, with_heights: bool) -> PointList:
     """A file's points. `order` is en or ne, for a file with no header."""
-    lines = read_text(file).split("\n")
-    if len(lines) > MAX_SURVEY_POINTS + HEADER_SEARCH_LINES:
-        raise InputError(f"{file.name} is over the limit of {MAX_SURVEY_POINTS:,} points. Grid it to a GeoTIFF.")
+    lines = read_lines(file, MAX_SURVEY_POINTS)
     head = list(enumerate(lines[:HEADER_SEARCH_LINES]))
     for number, line in head:
         for delimiter in DELIMITERS:

@@ -14,7 +14,7 @@ import pandas as pd
 from ladera.arrays import FloatArray
 from ladera.errors import InputError
 from ladera.io.files import FilePath, read_text
-from ladera.io.limits import MAX_CSV_CELLS, MAX_CSV_COLUMNS
+from ladera.io.limits import MAX_CSV_CELLS, MAX_CSV_COLUMNS, MAX_CSV_LINES
 
 __all__ = ["plain_name", "read_csv_table", "read_text", "to_numbers", "to_times"]
 
@@ -45,13 +45,20 @@ def plain_name(name: str) -> str:
 
 def read_csv_table(path: FilePath, is_header: Callable[[list[str]], bool]) -> pd.DataFrame:
     """The rows under the first line that `is_header` accepts, as stripped text, indexed by line number."""
-    lines = read_text(path).split("\n")
+    lines = read_lines(path, MAX_CSV_LINES)
     for number, line in enumerate(lines[:HEADER_SEARCH_LINES], 1):
         for delimiter in sorted(DELIMITERS, key=lambda mark: (mark not in line, mark == " ")):
             names = [plain_name(cell) for cell in split_cells(line, delimiter)]
             if any(names) and not line.lower().lstrip('"').startswith("sep=") and is_header(names):
                 return table_from(lines, number, delimiter, names, path)
     raise InputError(f"{Path(path).name} has no header row with the columns that are needed. Check their names.")
+
+
+def read_lines(path: FilePath, most: int) -> list[str]:
+    text = read_text(path)
+    if text.count("\n") > most:
+        raise InputError(f"{Path(path).name} is over the limit of {most:,} lines. Trim it to what is needed.")
+    return text.split("\n")
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:

@@ -28,12 +28,12 @@ class _PlainTree(TreeBuilder):
         return super().end(tag.rpartition("}")[2])
 
 
-def read_xml(path: FilePath) -> Element:
+def read_xml(path: FilePath, most_elements: int = MAX_XML_ELEMENTS) -> Element:
     """The root element, with bare tag names."""
     file = existing_file(path, MAX_TEXT_BYTES)
     data = file.read_bytes()
-    if data.count(b"<") - data.count(b"</") > MAX_XML_ELEMENTS:
-        raise InputError(f"{file.name} is over the limit of {MAX_XML_ELEMENTS:,} XML elements. Export a smaller area.")
+    if data.count(b"<") - data.count(b"</") > most_elements:
+        raise InputError(f"{file.name} is over the limit of {most_elements:,} XML elements. Export a smaller area.")
     parser = XMLParser(target=_PlainTree())
     try:
         parser.feed(_text(data, file.name).lstrip())

@@ -1,7 +1,7 @@
 """DXF drawings: the model space, with blocks expanded and curves flattened."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
 SAG_SHARE = 2e-5  # of a curve's size, since the unit is not yet certain: 1 cm on a 500 m boundary
 MAX_BLOCK_DEPTH = 30
+VERTICES_PER_ENTITY = 20  # as costly to read
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or its notes on repairs reach the terminal
 
@@ -73,7 +74,7 @@ def _expanded_count(entities: Iterable[Any], counts: dict[str, float], depth: in
                 counts[entity.dxf.name] = _expanded_count(entity.block() or [], counts, depth + 1)
             total += max(1, entity.mcount) * (1 + counts[entity.dxf.name])
         else:
-            total += 1
+            total += 1 + (len(entity) / VERTICES_PER_ENTITY if isinstance(entity, Sized) else 0)
     return total
 
 

@@ -11,15 +11,15 @@ import shapely
 from ladera.arrays import FloatArray
 from ladera.errors import InputError, warn
 from ladera.io.crs import WGS84
-from ladera.io.shapes.features import Features, check_feature_count, feature_table
+from ladera.io.limits import MAX_KML_ELEMENTS
+from ladera.io.shapes.features import Features, feature_table
 from ladera.io.xml_file import read_xml, texts
 
 
 def read_kml(file: Path) -> list[Features]:
     """One feature a placemark. Its layer is the path of its folders, such as Project/Boundary."""
-    root = read_xml(file)
+    root = read_xml(file, MAX_KML_ELEMENTS)
     placemarks = list(_placemarks(root, ()))
-    check_feature_count(len(placemarks), file.name)
     if root.find(".//NetworkLink") is not None:
         message = f"{file.name} links to other files, which Ladera does not follow. Save their places into one KML."
         if not placemarks:

@@ -16,6 +16,8 @@ from ladera.io import crs as systems
 from ladera.io.crs import METRES_IN, WGS84
 from ladera.io.shapes.features import Features
 
+SMALL_UNIT = "was read in the inches, cm or mm that it states. If that is wrong, --set input.xy_unit=m or ft."
+
 
 class Coverage(Protocol):
     """What placing needs of a DEM."""
@@ -101,7 +103,9 @@ def _stated_readings(
     elif not features.crs and (
         grid := systems.site_grid(config, features.unit_m or (systems.unit_m(dem.crs) if dem else None))
     ):
-        yield Reading(grid)
+        # Any unit puts a site grid's shapes near its origin, so the DEM cannot tell that a template's is wrong.
+        is_doubtful = systems.unit_m(grid) < METRES_IN["ft"] / 2 and not config.xy_unit
+        yield Reading(grid, note=SMALL_UNIT if is_doubtful else "")
 
 
 def _inferred_readings(
