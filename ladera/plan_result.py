@@ -1,12 +1,17 @@
 """The result of `plan`, as users hold it."""
 
-import json
+import dataclasses
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 
+from ladera.config.output import OutputConfig
+from ladera.errors import progress
+from ladera.io.export.folder import write_folder
+from ladera.io.export.grid import Grid
+from ladera.report.contents import files_of
 from ladera.results.layers import layers_of
 from ladera.results.result import Result
 from ladera.results.summary import summary_of
@@ -16,6 +21,8 @@ from ladera.settings import PathLike
 class Plan:
     """A checked layout and its figures. Layers are in WGS84, with heights in metres."""
 
+    _inputs: tuple[PathLike, ...] = ()  # files that `write` must not replace
+
     def __init__(self, result: Result) -> None:
         self._result = result
 
@@ -24,9 +31,15 @@ class Plan:
         return layers_of(self._result)
 
     @cached_property
+    def _grid(self) -> Grid:
+        return Grid.of(self._result.site, self._result.config.output.crs)
+
+    @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        return summary_of(self._result)
+        summary = summary_of(self._result)
+        summary["site"]["crs"] = self._grid.code
+        return summary
 
     @cached_property
     def tables(self) -> gpd.GeoDataFrame:
@@ -42,13 +55,16 @@ class Plan:
         return self._layers["subsets"].to_crs(4326)
 
     def write(self, folder: PathLike) -> Path:
-        out = Path(folder)
-        out.mkdir(parents=True, exist_ok=True)
-        for name, layer in self._layers.items():
-            layer.to_crs(4326).to_file(out / f"{name}.geojson")
-        (out / "summary.json").write_text(json.dumps(self.summary, indent=2))
-        return out
+        """Write every output, or none. Files in the folder that Ladera did not write stay as they are."""
+        progress("Writing the results")
+        return write_folder(folder, files_of(self._result, self._layers, self.summary, self._grid), self._inputs)
 
     def __repr__(self) -> str:
         layout = self.summary["layout"]
-        return f"<Plan {self._result.site.name!r}: {layout['tables']:,} tables, {layout['dc_kwp']:,.0f} kWp>"
+        name = type(self).__name__
+        return f"<{name} {self._result.site.name!r}: {layout['tables']:,} tables, {layout['dc_kwp']:,.0f} kWp>"
+
+
+def with_output(plan: Plan, output: OutputConfig) -> Plan:
+    """The same plan, to be written with other output settings."""
+    return Plan(dataclasses.replace(plan._result, config=dataclasses.replace(plan._result.config, output=output)))

@@ -3,6 +3,7 @@
 import argparse
 
 from ladera.cli.flags import add_json
+from ladera.cli.output_flags import add_exports, with_exports
 from ladera.cli.plan_text import show_plan
 from ladera.cli.site_flags import add_output
 
@@ -11,11 +12,15 @@ HELP = "plan the synthetic sample site that comes with Ladera"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output(parser, "ladera-demo")
+    add_exports(parser)
     add_json(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     from ladera.commands.demo import demo
+    from ladera.plan_result import with_output
+    from ladera.settings import load_config
 
-    result = demo()
+    options = with_exports(args, {})
+    result = with_output(demo(), load_config(options=options).output)
     show_plan(result.summary, result.write(args.output), args.json)

@@ -2,6 +2,7 @@
 
 import argparse
 
+from ladera.cli.output_flags import add_exports, with_exports
 from ladera.cli.plan_text import show_plan
 from ladera.cli.site_flags import add_output, add_site, add_terrain, dem_of, site_keywords
 
@@ -11,6 +12,7 @@ HELP = "lay out a solar park on a parcel, check its shade, and estimate its yiel
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_terrain(parser, "PARCEL", "the boundary: GeoJSON, SHP, GPKG, KML, KMZ, DXF, WKT or CSV")
     add_output(parser, "ladera-out")
+    add_exports(parser)
     parser.add_argument("--compare", action="store_true", help="also show what every other spacing would give")
     add_site(parser)
 
@@ -18,5 +20,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     from ladera.planner import plan
 
-    result = plan(dem_of(args), args.parcel, compare=args.compare, **site_keywords(args))
+    result = plan(dem_of(args), args.parcel, compare=args.compare, **with_exports(args, site_keywords(args)))
     show_plan(result.summary, result.write(args.output), args.json)

@@ -1,0 +1,35 @@
+"""A table's values as text, column by column."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+ROWS_AT_ONCE = 20_000  # bounds the memory that the text takes
+
+Table = TypeVar("Table", bound=pd.DataFrame)
+
+
+def in_parts(table: Table) -> Iterator[Table]:
+    return (table.iloc[start : start + ROWS_AT_ONCE] for start in range(0, len(table), ROWS_AT_ONCE))
+
+
+def cell_texts(column: pd.Series, missing: str, quote: Callable[[str], str]) -> list[str]:
+    """Numbers and truths as JSON spells them, and anything else through `quote`. Each value is spelled only once."""
+
+    def spelled(value: object) -> str:
+        value = value.item() if isinstance(value, np.generic) else value
+        if isinstance(value, bool):
+            return str(value).lower()
+        if isinstance(value, int | float):
+            return repr(value + 0) if math.isfinite(value) else missing  # adding 0 turns -0.0 into 0.0
+        return quote(value.isoformat() if isinstance(value, pd.Timestamp) else str(value))
+
+    if column.dtype == object:  # may hold lists, which cannot be told apart by hash
+        return [missing if absent else spelled(value) for value, absent in zip(column, column.isna(), strict=True)]
+    codes, values = pd.factorize(column)
+    plain = values.dtype.kind in "iuf" and np.isfinite(values).all()
+    texts = map(repr, (values + 0).tolist()) if plain else map(spelled, values)
+    return np.array([*texts, missing], object)[codes].tolist()

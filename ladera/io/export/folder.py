@@ -1,0 +1,135 @@
+"""An output folder, written whole or not at all.
+
+A hidden list in the folder holds the digest of every file that Ladera wrote there. A file that is not listed is the
+user's, and is never touched. One that no longer has its digest was edited, and is kept under another name.
+"""
+
+import hashlib
+import itertools
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TypeAlias
+
+from ladera.errors import InputError, warn
+from ladera.io.files import FilePath
+
+Writer: TypeAlias = Callable[[Path], object]
+Digests: TypeAlias = dict[str, list[str]]
+
+LISTING = ".ladera-files.json"
+STAGING_PREFIX = ".ladera-writing-"
+
+
+def check_folder(folder: FilePath, names: Iterable[str] = (), inputs: Iterable[FilePath] = ()) -> Path:
+    """Refuse a folder in which the named files cannot be written, or where writing would remove one of `inputs`."""
+    out = Path(folder).expanduser()
+    with _explained(out):
+        nearest = next(path for path in (out.absolute(), *out.absolute().parents) if os.path.lexists(path))
+        if not nearest.is_dir():
+            raise InputError(f"{nearest} is not a folder. Choose another output folder with -o.")
+        tempfile.TemporaryFile(dir=nearest).close()
+        ours = _listed(out)
+        for name in names:
+            if os.path.lexists(out / name) and name not in ours:
+                raise InputError(f"{out / name} was not written by Ladera. Move it, or choose another folder with -o.")
+        for name in ours:
+            if any(Path(source).exists() and (out / name).samefile(source) for source in inputs):
+                raise InputError(f"{out / name} is an input, and would be replaced. Choose another folder with -o.")
+            # SQLite would apply the log of the old database to the new one.
+            if (log := out / f"{name}-wal").exists() and log.stat().st_size:
+                raise InputError(f"{out / name} is open in another program. Close it, or choose another folder.")
+    return out
+
+
+def write_folder(folder: FilePath, files: Mapping[str, Writer], inputs: Iterable[FilePath] = ()) -> Path:
+    """Have each writer make its file, then put them all in place of whatever Ladera wrote there before."""
+    out = check_folder(folder, files, inputs)
+    made = [path for path in (out, *out.parents) if not path.exists()]
+    try:
+        with _explained(out):
+            out.mkdir(parents=True, exist_ok=True)
+            staging = Path(tempfile.mkdtemp(prefix=STAGING_PREFIX, dir=out))
+            try:
+                for name, write in files.items():
+                    write(staging / name)
+                _swap(out, staging, {name: [_digest(staging / name)] for name in files})
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
+    except BaseException:
+        for path in made:
+            with suppress(OSError):
+                path.rmdir()
+        raise
+    return out
+
+
+def text_writer(text: str) -> Writer:
+    return lambda path: path.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def json_writer(content: object) -> Writer:
+    return text_writer(json.dumps(content, indent=2, allow_nan=False) + "\n")
+
+
+def _swap(out: Path, staging: Path, new: Digests) -> None:
+    """Renames only, which need no space, and which are undone if one fails."""
+    old, replaced = _listed(out), staging / ".replaced"
+    replaced.mkdir()
+    edited = {name: _spare_name(out / name) for name in old if _digest(out / name) not in old[name]}
+    # While files move, the list holds both runs: if the process is killed, the next run still knows its own files.
+    json_writer({name: old.get(name, []) + new.get(name, []) for name in old | new})(staging / ".both")
+    json_writer(new)(staging / LISTING)
+    moves = [(out / LISTING, replaced / LISTING)] if (out / LISTING).exists() else []
+    moves += [(staging / ".both", out / LISTING)]
+    moves += [(out / name, edited.get(name, replaced / name)) for name in old]
+    moves += [(staging / name, out / name) for name in new]
+    moves += [(out / LISTING, staging / ".both"), (staging / LISTING, out / LISTING)]
+    begun = []
+    try:
+        for source, target in moves:
+            begun.append((source, target))
+            source.rename(target)
+    except BaseException:
+        for source, target in reversed(begun):
+            if not os.path.lexists(source):
+                target.rename(source)
+        raise
+    for name, kept in edited.items():
+        warn(f"{out / name} was changed after Ladera wrote it. That version is kept as {kept.name}.")
+
+
+def _listed(out: Path) -> Digests:
+    """Ladera's files that are still there. Names come from the folder, so that a list cannot point outside it."""
+    try:
+        listing = json.loads((out / LISTING).read_bytes())
+        return {
+            file.name: list(listing[file.name]) for file in out.iterdir() if file.name in listing and file.is_file()
+        }
+    except (FileNotFoundError, ValueError, TypeError):
+        return {}
+
+
+def _digest(file: Path) -> str:
+    with file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def _spare_name(file: Path) -> Path:
+    names = (file.with_stem(f"{file.stem}.edited{f'-{n}' if n > 1 else ''}") for n in itertools.count(1))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+@contextmanager
+def _explained(out: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"{str(out)[:200]} cannot be written: {error.strerror or error}. Nothing in it was changed. "
+            "Make room, close its files, or choose another folder with -o."
+        ) from error

@@ -1,0 +1,64 @@
+"""The projected coordinate system in which drawings and pile coordinates are given."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+import shapely
+
+from ladera.arrays import FloatArray, GeometryArray
+from ladera.errors import InputError
+from ladera.io import crs as systems
+from ladera.terrain.frame import Frame
+from ladera.terrain.site import Site
+
+MOST_SCALE_ERROR = 0.05  # a system that stretches the site more than this was made for somewhere else
+
+
+@dataclass(frozen=True)
+class Grid:
+    crs: pyproj.CRS
+    frame: Frame
+
+    @classmethod
+    def of(cls, site: Site, asked: str | None) -> "Grid":
+        """The system that the user asked for, else the survey's, else the site's UTM zone."""
+        frame, chosen = site.frame, asked_crs(asked)
+        utm = (32601 if frame.latitude >= 0 else 32701) + int((frame.longitude + 180) % 360 // 6)
+        grid = cls(chosen or site.survey_crs or pyproj.CRS(utm), frame)
+        with np.errstate(invalid="ignore"):
+            steps = grid.points(np.eye(2)) - grid.points(np.zeros((2, 2)))
+        if chosen and not (np.abs(np.hypot(*steps.T) * grid.unit_m - 1) < MOST_SCALE_ERROR).all():
+            raise InputError(
+                f"--output-crs {chosen.name} is not made for this site. Give one that is, like EPSG:{utm}."
+            )
+        return grid
+
+    @property
+    def unit_m(self) -> float:
+        return systems.unit_m(self.crs)
+
+    @property
+    def code(self) -> str:
+        """Text that --parcel-crs reads back as this system."""
+        authority = self.crs.to_authority(min_confidence=90)
+        return ":".join(authority) if authority else self.crs.to_wkt()
+
+    def points(self, local: FloatArray) -> FloatArray:
+        """Points (..., 2 or 3) of the local frame. Heights take the grid's unit too."""
+        flat = local.reshape(-1, local.shape[-1])
+        xy = systems.from_lonlat(self.crs, self.frame.to_lonlat(flat[:, :2]))
+        return np.column_stack([xy, flat[:, 2:] / self.unit_m]).reshape(local.shape)
+
+    def shapes(self, local: GeometryArray) -> GeometryArray:
+        """Shapes of the local frame. Heights stay in metres, as a GIS takes them."""
+        return shapely.transform(local, lambda at: np.column_stack([self.points(at[:, :2]), at[:, 2:]]), include_z=None)
+
+
+def asked_crs(text: str | None) -> pyproj.CRS | None:
+    """The system typed after --output-crs."""
+    given = systems.given_crs(text, "--output-crs")
+    flat = systems.for_drawings(given)
+    if given and not flat:
+        raise InputError(f"--output-crs {given.name} does not keep lengths. Give a projected system, like a UTM zone.")
+    return flat
