@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
-from ladera.kernel import kernel
+from ladera.kernel import inner_kernel, kernel
 from ladera.layout.seating import Seats
 from ladera.layout.worksite import WIDEST_PITCH, Worksite
 from ladera.shading import SHADE_LIMIT
@@ -16,6 +16,7 @@ SUNS = 9
 LIFT_STEPS = 9  # of bisection: under a millimetre of the default lift
 END_GAP_M = 0.005  # the least that leaning tables leave between their ends
 MAX_NEAR = 4096
+MAX_KNOCK_ON = 12  # tables lifted to make way for one
 
 
 class Rules(NamedTuple):
@@ -30,8 +31,8 @@ def admit(
 ) -> tuple[Seats, BoolArray]:
     """Try the candidates in order; of those with the same `choice`, take at most one.
 
-    Each is lifted as little as clears it of shade. Without `shade_free`, a candidate need only have room.
-    Returns the candidates at their final heights, and which of them were taken.
+    Each is lifted as little as clears it of shade, and so are the tables that it shades. Without `shade_free`, a
+    candidate need only have room. Returns the placed seats followed by those taken, and which were taken.
     """
     structure = work.structure
     suns = work.suns[np.unique(np.linspace(0, len(work.suns) - 1, SUNS * shade_free).round().astype(int))]
@@ -47,7 +48,7 @@ def admit(
         work.layout.min_aisle_m * shade_free,
     )
     if not len(candidates):
-        return candidates, np.zeros(0, bool)
+        return placed, np.zeros(0, bool)
     cells = np.column_stack([(seats.u - seats.u.min()) // rules.reach_u, (seats.v - seats.v.min()) // rules.reach_v])
     cells = cells.astype(np.int64) + 1
     grid = np.full(cells.max(axis=0) + 2, -1)
@@ -56,8 +57,7 @@ def admit(
     views = np.stack([right, np.cross(suns, right), suns], axis=1)
     choices = np.concatenate([np.full(len(placed), -1), choice])
     lifts = _admit(corners, np.column_stack([seats.u, seats.v]), headroom, choices, cells, grid, views, rules)
-    lifts = lifts[len(placed) :]
-    return candidates.at_height(candidates.z + np.nan_to_num(lifts)), np.isfinite(lifts)
+    return seats.at_height(seats.z + lifts)[np.isfinite(lifts)], np.isfinite(lifts[len(placed) :])
 
 
 @kernel
@@ -75,38 +75,48 @@ def _admit(
     lifts, chain = np.empty(len(centres)), np.empty(len(centres), np.int64)
     boxes, scratch = np.empty((len(corners), len(views), 4)), np.empty(SCRATCH)
     near, far = np.empty(MAX_NEAR, np.int64), np.empty(MAX_NEAR, np.int64)
+    raised, raised_by = np.empty(MAX_KNOCK_ON + 1, np.int64), np.empty(MAX_KNOCK_ON + 1)
     last_choice = -1
     for k in range(len(centres)):
         lifts[k] = np.nan
-        if choice[k] >= 0 and (choice[k] == last_choice or headroom[k] < -1e-9):
-            continue
-        _raise(corners, boxes, views, k, rules.faces, 0.0)
-        lift = 0.0
         if choice[k] >= 0:
-            neighbours = near[: _gather(k, centres, cells, grid, chain, rules, near)]
-            if _crowded(corners, centres, k, neighbours, rules):
+            if choice[k] == last_choice or headroom[k] < -1e-9:
                 continue
-            if _shade(corners, boxes, views, k, neighbours, rules.faces, scratch) > ALLOWED_SHADE:
-                lift = _least_lift(corners, boxes, views, k, neighbours, rules.faces, headroom[k], scratch)
-            for slot in range(len(neighbours)):
-                if np.isnan(lift):
-                    break
-                other, was = neighbours[slot], far[:1]
-                was[0] = k
-                if _shade(corners, boxes, views, other, was, rules.faces, scratch) > 0:
-                    count = _gather(other, centres, cells, grid, chain, rules, far)
-                    far[count] = k
-                    if _shade(corners, boxes, views, other, far[: count + 1], rules.faces, scratch) > ALLOWED_SHADE:
-                        lift = np.nan
-            if np.isnan(lift):
+            if _crowded(corners, centres, k, near[: _gather(k, centres, cells, grid, chain, rules, near)], rules):
                 continue
-            last_choice = choice[k]
-        lifts[k], chain[k] = lift, grid[cells[k, 0], cells[k, 1]]
+        _raise(corners, boxes, views, k, rules.faces, 0.0)
+        lifts[k], chain[k] = 0.0, grid[cells[k, 0], cells[k, 1]]
         grid[cells[k, 0], cells[k, 1]] = k
+        if choice[k] < 0:
+            continue
+        # Lift the newcomer out of the shade, then whatever it shades, and so on, for a few steps.
+        raised[0], done, waiting, sound = k, 0, 1, True
+        while sound and done < waiting:
+            seat = raised[done]
+            around = near[: _gather(seat, centres, cells, grid, chain, rules, near)]
+            raised_by[done], sound = _least_lift(
+                corners, boxes, views, seat, around, rules.faces, headroom[seat] - lifts[seat], scratch
+            )
+            lifts[seat] += raised_by[done]
+            done += 1
+            for other in around:
+                if sound and _shade(corners, boxes, views, other, raised[done - 1 : done], rules.faces, scratch) > 0:
+                    casters = far[: _gather(other, centres, cells, grid, chain, rules, far)]
+                    if _shade(corners, boxes, views, other, casters, rules.faces, scratch) > ALLOWED_SHADE:
+                        sound = waiting < MAX_KNOCK_ON
+                        raised[waiting] = other
+                        waiting += 1
+        if sound:
+            last_choice = choice[k]
+            continue
+        for step in range(done):
+            _raise(corners, boxes, views, raised[step], rules.faces, -raised_by[step])
+            lifts[raised[step]] -= raised_by[step]
+        lifts[k], grid[cells[k, 0], cells[k, 1]] = np.nan, chain[k]
     return lifts
 
 
-@kernel
+@inner_kernel
 def _gather(
     k: int, centres: FloatArray, cells: IntArray, grid: IntArray, chain: IntArray, rules: Rules, near: IntArray
 ) -> int:
@@ -124,7 +134,7 @@ def _gather(
     return count
 
 
-@kernel
+@inner_kernel
 def _crowded(corners: FloatArray, centres: FloatArray, k: int, near: IntArray, rules: Rules) -> bool:
     """Whether seat k meets a table of its own row, or leaves too little room to walk past one of another."""
     for other in near:
@@ -146,7 +156,7 @@ def _crowded(corners: FloatArray, centres: FloatArray, k: int, near: IntArray, r
     return False
 
 
-@kernel
+@inner_kernel
 def _raise(corners: FloatArray, boxes: FloatArray, views: FloatArray, k: int, faces: int, lift: float) -> None:
     """Lift seat k, and note the box that each of its faces fills as each sun sees it."""
     for table in range(k * faces, (k + 1) * faces):
@@ -163,7 +173,7 @@ def _raise(corners: FloatArray, boxes: FloatArray, views: FloatArray, k: int, fa
                 boxes[table, sun, 2 * axis], boxes[table, sun, 2 * axis + 1] = low, high
 
 
-@kernel
+@inner_kernel
 def _shade(
     corners: FloatArray,
     boxes: FloatArray,
@@ -191,7 +201,7 @@ def _shade(
     return worst
 
 
-@kernel
+@inner_kernel
 def _least_lift(
     corners: FloatArray,
     boxes: FloatArray,
@@ -201,18 +211,20 @@ def _least_lift(
     faces: int,
     headroom: float,
     scratch: FloatArray,
-) -> float:
-    """Raise seat k just out of the shade; NaN if its headroom is too little."""
+) -> tuple[float, bool]:
+    """Raise seat k just out of the shade, or as far as it can go. Returns the lift, and whether that was enough."""
+    if _shade(corners, boxes, views, k, near, faces, scratch) <= ALLOWED_SHADE:
+        return 0.0, True
     low, high, at = 0.0, headroom, 0.0
     for step in range(LIFT_STEPS + 1):
         lift = (low + high) / 2 if step else high
         _raise(corners, boxes, views, k, faces, lift - at)
         at = lift
-        if _shade(corners, boxes, views, k, near, faces, scratch) <= ALLOWED_SHADE:
+        if _shade(corners, boxes, views, k, near, faces, scratch) <= ALLOWED_SHADE - 1e-9:
             high = lift
         elif step:
             low = lift
         else:
-            return np.nan
+            return at, False
     _raise(corners, boxes, views, k, faces, high - at)
-    return high
+    return high, True

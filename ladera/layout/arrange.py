@@ -1,15 +1,15 @@
 """From proposed rows to a finished layout: seat, repair, lengthen, lay roads, check."""
 
-import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import shapely
 
-from ladera.arrays import GeometryArray, IntArray
+from ladera.arrays import GeometryArray
 from ladera.errors import NoResultError, progress
 from ladera.layout.admit import admit
+from ladera.layout.proof import prove
 from ladera.layout.repair import repair
 from ladera.layout.roads import Roads, clear_of_lanes, lay_roads
 from ladera.layout.row_ends import extend_rows, row_starts
@@ -21,7 +21,7 @@ from ladera.layout.spacing.imposed import propose_at_pitch, propose_rule_of_thum
 from ladera.layout.spacing.proposal import Proposal
 from ladera.layout.spacing.uniform import propose_uniform
 from ladera.layout.structure import Control
-from ladera.layout.subsets import pitches_of, rows_of, subset_outlines, subsets_of, without_stragglers
+from ladera.layout.subsets import in_subsets, pitches_of, rows_of, subset_outlines, without_stragglers
 from ladera.layout.tables import Tables
 from ladera.layout.target import best_part
 from ladera.layout.worksite import Worksite
@@ -33,8 +33,6 @@ SHADE_FREE: dict[str, Callable[[Columns], Proposal]] = {
     "uniform": propose_uniform,
     "block": propose_block,
 }
-REPAIR_ROUNDS = 2  # after these, a table that the rays still find shaded is dropped
-GROUND_LIFT_M = 0.1  # tried on a table in a shadow that the shadow map missed
 
 
 @dataclass(frozen=True)
@@ -118,68 +116,56 @@ def _draft(work: Worksite, draft: Draft, shade_free: bool) -> Draft:
     if shade_free:
         seats, moved = repair(work, draft.area, proposed[:0], proposed)
     else:
-        seats = proposed[admit(work, proposed[:0], proposed, np.arange(len(proposed)), shade_free=False)[1]]
+        seats = admit(work, proposed[:0], proposed, np.arange(len(proposed)), shade_free=False)[0]
     dropped = len(proposed) - len(seats)
     return Draft(extend_rows(work, draft.area, seats, shade_free), draft.proposal, draft.area, moved, dropped)
 
 
 def _finish(work: Worksite, draft: Draft, shade_free: bool) -> Layout:
-    seats, moved, dropped, pitch = draft.seats, draft.moved, draft.dropped, work.imposed_pitch or work.flat_pitch
-    faces = len(work.structure.faces)
-    for attempt in range(len(seats) + 1):
-        seats = without_stragglers(work, seats, pitch)
-        if not len(seats):
-            break
-        kept = best_part(work, seats, work.layout.target_kwp, pitch) if work.layout.target_kwp else seats
-        roads, kept = lay_roads(work, kept, draft.proposal.lanes)
-        kept = without_stragglers(work, kept, pitch)
-        progress("Checking the design window")
-        layout, order = _checked(work, kept, roads, pitch, moved * faces, dropped * faces)
-        shaded = layout.shade.shaded.reshape(-1, faces).any(axis=1)
-        if not shade_free or not shaded.any():
-            return layout
-        # `kept` is `seats` less what roads and the target took, which stay available to the next round.
-        faulty = kept[order[shaded]]
-        seats = seats[~np.isin(seats.u + 1j * seats.v, faulty.u + 1j * faulty.v)]
-        before, lifted = len(seats) + len(faulty), 0
-        if attempt < REPAIR_ROUNDS:
-            by_tables = layout.shade.by_tables >= layout.shade.fraction
-            lift = np.where(by_tables.reshape(-1, faces).all(axis=1)[shaded], GROUND_LIFT_M / 10, GROUND_LIFT_M)
-            count = len(seats)
-            seats = repair(work, draft.area, seats, faulty.at_height(faulty.z + lift))[0]
-            lifted = len(seats) - count
-        moved, dropped = moved + lifted, dropped + before - len(seats)
-    raise _no_room(work)
+    """Prove the draft, and take out what the target and the roads leave no place for."""
+    progress("Checking the design window")
+    seats, pitch, faces = draft.seats, work.imposed_pitch or work.flat_pitch, len(work.structure.faces)
+    proof, moved = prove(work, draft.area, seats) if shade_free and len(seats) else (None, 0)
+    seats = without_stragglers(work, seats if proof is None else proof.seats, pitch)
+    if not len(seats):
+        raise _no_room(work)
+    if work.layout.target_kwp:
+        seats = best_part(work, seats, work.layout.target_kwp, pitch)
+    roads, seats = lay_roads(work, seats, draft.proposal.lanes)
+    seats = in_subsets(work, without_stragglers(work, seats, pitch), pitch)
 
-
-def _checked(
-    work: Worksite, seats: Seats, roads: Roads, pitch: float, moved: int, dropped: int
-) -> tuple[Layout, IntArray]:
-    """The layout of the seats, and the order in which it lists them."""
-    structure, site = work.structure, work.site
-    seats = dataclasses.replace(seats, group=subsets_of(work, seats, pitch))
-    order = np.lexsort((seats.u, seats.v, seats.group))
-    seats = seats[order]
-    pitches, faces = pitches_of(seats, seats.group), len(structure.faces)
-    tables = Tables(
-        work.frame.to_local(seats.corners(structure).reshape(-1, 4, 3)),
-        *(
-            np.repeat(values, faces, axis=0)
-            for values in (
-                seats.group + 1,
-                rows_of(work, seats) + 1,
-                np.full(len(seats), structure.table.modules_up),
-                seats.modules,
-                work.frame.to_local(np.column_stack([seats.along, seats.across])),
-                np.where(np.isnan(pitches[1]), pitches[0], pitches[1]),
-                seats.z - seats.lowest,
-            )
-        ),
-    )
-    controls = structure.controls(tables.corners, tables.gradient)
-    walls = site.obstacles.walls(site.ground)
-    scene = Scene(tables.corners, site.ground, work.terrain.reach_m, walls, next(iter(controls.values()), None))
-    outlines = shapely.transform(subset_outlines(work, seats, seats.group, pitches), work.frame.to_local)
+    tables = _tables(work, seats)
+    controls = work.structure.controls(tables.corners, tables.gradient)
+    motion = next(iter(controls.values()), None)
+    scene = Scene(tables.corners, work.site.ground, work.terrain.reach_m, work.local_walls, motion)
+    shade = check_window(scene, work.local_suns) if proof is None else proof.after(work, seats).shade
+    outlines = shapely.transform(subset_outlines(work, seats), work.frame.to_local)
+    dropped = draft.dropped + (0 if proof is None else len(draft.seats) - len(proof.seats))
     return Layout(
-        tables, scene, check_window(scene, work.local_suns), controls, outlines, roads, structure.cover, moved, dropped
-    ), order
+        tables,
+        scene,
+        shade,
+        controls,
+        outlines,
+        roads,
+        work.structure.cover,
+        (draft.moved + moved) * faces,
+        dropped * faces,
+    )
+
+
+def _tables(work: Worksite, seats: Seats) -> Tables:
+    """A table for each face of seats that are in their subsets."""
+    structure = work.structure
+    before, behind = pitches_of(seats)
+    by_seat = (
+        seats.group + 1,
+        rows_of(work, seats) + 1,
+        np.full(len(seats), structure.table.modules_up),
+        seats.modules,
+        work.frame.to_local(np.column_stack([seats.along, seats.across])),
+        np.where(np.isnan(behind), before, behind),
+        seats.z - seats.lowest,
+    )
+    corners = work.frame.to_local(seats.corners(structure).reshape(-1, 4, 3))
+    return Tables(corners, *(np.repeat(values, len(structure.faces), axis=0) for values in by_seat))

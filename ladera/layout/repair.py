@@ -14,12 +14,11 @@ MOVED_M = 0.02  # less is rounding, and is not counted
 def repair(work: Worksite, area: shapely.Geometry, sound: Seats, doubtful: Seats) -> tuple[Seats, int]:
     """Add the doubtful tables to the sound ones, from front to back. Returns all that stand, and how many moved."""
     doubtful = doubtful[np.lexsort((-doubtful.z + doubtful.lowest, doubtful.v))]
-    lifted, taken = admit(work, sound, doubtful, np.arange(len(doubtful)), shade_free=True)
-    moved = int((lifted.z - doubtful.z > MOVED_M)[taken].sum())
-    seats, rest = sound + lifted[taken], doubtful[~taken]
+    seats, taken = admit(work, sound, doubtful, np.arange(len(doubtful)), shade_free=True)
+    moved, rest = int((seats.z - (sound + doubtful[taken]).z > MOVED_M).sum()), doubtful[~taken]
 
     u = rest.u[:, None] + SLIDES * work.structure.length
     slid = seat(work, u, rest.v[:, None], rest.modules[:, None], rest.group[:, None])
     fits = buildable(work, slid, area)
-    slid, taken = admit(work, seats, slid[fits], np.flatnonzero(fits) // len(SLIDES), shade_free=True)
-    return seats + slid[taken], moved + int(taken.sum())
+    seats, taken = admit(work, seats, slid[fits], np.flatnonzero(fits) // len(SLIDES), shade_free=True)
+    return seats, moved + int(taken.sum())

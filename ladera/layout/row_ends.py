@@ -23,12 +23,13 @@ def extend_rows(work: Worksite, area: shapely.Geometry, seats: Seats, shade_free
         reach = (structure.length_of(ends.modules)[:, None] + structure.length_of(lengths)) / 2 + structure.table.gap_m
         new = seat(work, ends.u[:, None] + way * reach, ends.v[:, None], lengths, ends.group[:, None])
         fits = buildable(work, new, area)
-        new, taken = admit(work, seats, new[fits], np.flatnonzero(fits) // len(lengths), shade_free)
+        before = len(seats)
+        seats, taken = admit(work, seats, new[fits], np.flatnonzero(fits) // len(lengths), shade_free)
         if not taken.any():
             break
         # A row ends with its short table. Trackers have several sizes, so that one may follow another.
-        goes_on = (new.modules[taken] == lengths[0]) | (len(lengths) > 2)
-        seats, fresh = seats + new[taken], np.concatenate([np.zeros(len(seats), bool), goes_on])
+        goes_on = (seats.modules[before:] == lengths[0]) | (len(lengths) > 2)
+        fresh = np.concatenate([np.zeros(before, bool), goes_on])
     return seats
 
 

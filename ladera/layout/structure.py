@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar, Protocol
 
 import numpy as np
@@ -41,7 +42,7 @@ class Structure:
     rolls: ClassVar[bool] = False  # whether the section turns with the ground's slope across the row
     pile_lines: ClassVar[tuple[float, ...]] = (0.2, 0.8)  # as shares of a table's width, from its front
 
-    @property
+    @cached_property
     def faces(self) -> FloatArray:
         """The section at rest, shape (faces, 2, 2): each table's front and back edge as (v, h)."""
         half = self.width / 2 * np.array([np.cos(np.radians(self.tilt)), np.sin(np.radians(self.tilt))])
@@ -74,7 +75,7 @@ class Structure:
     def pitch(self, suns: FloatArray, along: ArrayLike, across: ArrayLike, min_aisle: float = 0.0) -> FloatArray:
         """The least pitch that is shade-free on a plane, and leaves `min_aisle` to walk in."""
         walkable = self.depth * np.cos(self.roll(along, across)) + min_aisle
-        return np.maximum(walkable, self._over_faces(equations.pitch, suns, along, across))
+        return np.maximum(walkable, self._over_faces(equations.pitch, suns, along, across)) if len(suns) else walkable
 
     def subset_aisle(self, suns: FloatArray, along: ArrayLike, across: ArrayLike) -> FloatArray:
         """The sideways gap that keeps staggered rows shade-free on a plane."""
@@ -101,7 +102,7 @@ class Structure:
 
     def roll(self, along: ArrayLike, across: ArrayLike) -> FloatArray:
         """The section's turn about the axis, in radians."""
-        return np.arctan2(across, np.hypot(1, along)) * self.rolls
+        return np.arctan2(across, np.hypot(1, along)) if self.rolls else np.zeros(np.shape(along))
 
     def corners(self, centres: FloatArray, along: FloatArray, across: FloatArray, modules: IntArray) -> FloatArray:
         """Corners in the row frame, shape (n, faces, 4, 3), of structures that are `modules` long."""
@@ -138,12 +139,12 @@ class Structure:
         """From one full table to the next, along a row."""
         return self.length + self.table.gap_m
 
-    @property
+    @cached_property
     def depth(self) -> float:
         """Of a row in plan, on level ground."""
         return float(np.ptp(self.faces[..., 0]))
 
-    @property
+    @cached_property
     def rise(self) -> float:
         return float(np.ptp(self.faces[..., 1]))
 
@@ -159,9 +160,9 @@ class EastWest(Structure):
     turn = -90.0
     rolls = True
 
-    @property
+    @cached_property
     def faces(self) -> FloatArray:
-        face = super().faces[0]
+        face = Structure(self.module, self.table, self.tilt).faces[0]
         face = face - [face[1, 0] + RIDGE_GAP_M / 2, 0]
         return np.array([face, face * [-1, 1]])
 

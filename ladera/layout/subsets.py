@@ -1,5 +1,7 @@
 """Subsets and rows: which tables belong together, their pitch, and their outlines."""
 
+import dataclasses
+
 import numpy as np
 import shapely
 from scipy.sparse import coo_array
@@ -28,6 +30,12 @@ def subsets_of(work: Worksite, seats: Seats, usual_pitch: float) -> IntArray:
     return first_seen.argsort().argsort()[labels]
 
 
+def in_subsets(work: Worksite, seats: Seats, usual_pitch: float) -> Seats:
+    """The seats with their subsets for groups, sorted by subset, v and u. What follows here takes them so."""
+    subset = subsets_of(work, seats, usual_pitch)
+    return dataclasses.replace(seats, group=subset)[np.lexsort((seats.u, seats.v, subset))]
+
+
 def without_stragglers(work: Worksite, seats: Seats, usual_pitch: float) -> Seats:
     """Drop the subsets that are too small to be worth a crew's visit. The largest always stays."""
     subset = subsets_of(work, seats, usual_pitch)
@@ -36,25 +44,25 @@ def without_stragglers(work: Worksite, seats: Seats, usual_pitch: float) -> Seat
 
 
 def rows_of(work: Worksite, seats: Seats) -> IntArray:
-    """Number the rows from 0, for seats sorted by group, v and u."""
+    """Number the rows from 0."""
     return np.cumsum(row_starts(work, seats)[0]) - 1
 
 
-def pitches_of(seats: Seats, subset: IntArray) -> FloatArray:
+def pitches_of(seats: Seats) -> FloatArray:
     """Shape (2, n): the distance to the subset's row before each seat, and to the one behind; NaN if there is none."""
-    lines, line = np.unique(np.column_stack([subset, seats.v]), axis=0, return_inverse=True)
+    lines, line = np.unique(np.column_stack([seats.group, seats.v]), axis=0, return_inverse=True)
     gaps = np.where(np.diff(lines[:, 0]) == 0, np.diff(lines[:, 1]), np.nan)
     return np.array([np.append(np.nan, gaps), np.append(gaps, np.nan)])[:, line.ravel()]
 
 
-def subset_outlines(work: Worksite, seats: Seats, subset: IntArray, pitches: FloatArray) -> GeometryArray:
+def subset_outlines(work: Worksite, seats: Seats) -> GeometryArray:
     """Each subset's ground: its tables, and the aisles between its rows."""
     structure = work.structure
     row = rows_of(work, seats)
     first = np.unique(row, return_index=True)[1]
     half = structure.length_of(seats.modules) / 2 + structure.table.gap_m / 2
     west, east = np.minimum.reduceat(seats.u - half, first), np.maximum.reduceat(seats.u + half, first)
-    front, back = np.fmax(pitches[:, first] / 2 + 1e-3, structure.depth / 2)
+    front, back = np.fmax(pitches_of(seats)[:, first] / 2 + 1e-3, structure.depth / 2)
     boxes = shapely.box(west, seats.v[first] - front, east, seats.v[first] + back)
-    parts = [boxes[subset[first] == number] for number in range(subset.max() + 1)]
-    return shapely.simplify(np.array([shapely.union_all(part, grid_size=1e-3) for part in parts]), 0.01)
+    parts = [boxes[seats.group[first] == number] for number in range(seats.group.max() + 1)]
+    return shapely.simplify(np.array([shapely.union_all(part) for part in parts]), 0.01)

@@ -21,7 +21,7 @@ WIDEST_PITCH = 3.0  # times the flat pitch: ground that needs more is all but in
 
 @dataclass(frozen=True)
 class Worksite:
-    """Every coordinate that this gives is in the row frame."""
+    """Every coordinate that this gives is in the row frame, unless its name says local."""
 
     site: Site
     structure: Structure
@@ -74,12 +74,13 @@ class Worksite:
         return allowed
 
     @cached_property
-    def walls(self) -> FloatArray:
-        return self.frame.from_local(self.site.obstacles.walls(self.site.ground))
+    def local_walls(self) -> FloatArray:
+        return self.site.obstacles.walls(self.site.ground)
 
     @cached_property
     def shadows(self) -> ShadowMap:
-        return map_shadows(self.ground, self.walls, self.suns, self.terrain.reach_m, self.parcel.bounds)
+        walls = self.frame.from_local(self.local_walls)
+        return map_shadows(self.ground, walls, self.suns, self.terrain.reach_m, self.parcel.bounds)
 
     @cached_property
     def blocks(self) -> Blocks:
@@ -102,9 +103,10 @@ class Worksite:
 
     def too_steep(self, along: FloatArray, across: FloatArray) -> BoolArray:
         """Whether a slope breaks any limit."""
-        east, north = np.moveaxis(self.frame.to_local(np.stack([along, across], axis=-1)), -1, 0)
+        (east_u, north_u), (east_v, north_v) = self.frame.to_local(np.eye(2))
+        east, north = east_u * along + east_v * across, north_u * along + north_v * across
         limits = [
-            (np.hypot(east, north), self.terrain.max_slope),
+            (np.sqrt(east**2 + north**2), self.terrain.max_slope),
             (np.abs(north), self.terrain.max_slope_ns),
             (np.abs(east), self.terrain.max_slope_ew),
             (-north if self.site.frame.latitude >= 0 else north, self.terrain.max_slope_poleward),

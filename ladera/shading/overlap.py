@@ -3,13 +3,13 @@
 import numpy as np
 
 from ladera.arrays import FloatArray, IntArray
-from ladera.kernel import kernel
+from ladera.kernel import inner_kernel, kernel
 
 SCRATCH = (2, 10, 3)  # a quad cut by five planes has at most nine corners
 TOUCHING_M = 1e-6  # a quad in the table's own plane casts no shade on it
 
 
-@kernel
+@inner_kernel
 def hidden_share(table: FloatArray, caster: FloatArray, sun: FloatArray, scratch: FloatArray) -> float:
     """Share of `table` (4, 3) in the shadow of `caster` (4, 3); 0 if the sun is behind the table."""
     ax, ay, az = table[1, 0] - table[0, 0], table[1, 1] - table[0, 1], table[1, 2] - table[0, 2]
@@ -40,7 +40,7 @@ def hidden_share(table: FloatArray, caster: FloatArray, sun: FloatArray, scratch
     return abs(area) / 2
 
 
-@kernel
+@inner_kernel
 def _clip(scratch: FloatArray, corners: int, plane: int) -> int:
     """Cut the polygon in one half of `scratch` into the other. Planes 0 to 2 keep ≥ 0; planes 3 and 4 keep ≤ 1."""
     old, new, axis = plane % 2, 1 - plane % 2, plane % 3

@@ -5,6 +5,7 @@ measured exactly, since a grid of rays cannot tell 0.4% of a table from 0.6%.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -49,14 +50,21 @@ class Shade:
         return self.fraction > SHADE_LIMIT
 
 
-def check_window(scene: Scene, suns: FloatArray) -> Shade:
-    """Trace every table of the scene toward the given suns."""
-    still = (scene.corners, normals_of(scene.corners))
-    poses = [still if scene.motion is None else (at := scene.motion(sun), normals_of(at)) for sun in suns]
+def check_window(scene: Scene, suns: FloatArray, tables: IntArray | None = None) -> Shade:
+    """Trace the scene's tables, or only those given, toward the suns. All of them cast shade either way."""
+    wanted = np.isin(np.arange(len(scene.corners)), tables) if tables is not None else True
+    still = scene.corners, normals_of(scene.corners)
+    placed = [still if scene.motion is None else (at := scene.motion(sun), normals_of(at)) for sun in suns]
+    poses = [Pose(*pose, wanted & (pose[1] @ sun > 1e-6)) for pose, sun in zip(placed, suns, strict=True)]
     return Shade(_by_tables(scene, suns, poses), _by_obstacles(scene, suns, poses), _by_ground(scene, suns, poses))
 
 
-Pose = tuple[FloatArray, FloatArray]  # corners and normals
+class Pose(NamedTuple):
+    """The tables under one sun."""
+
+    corners: FloatArray
+    normals: FloatArray
+    lit: BoolArray  # to be traced, and facing the sun
 
 
 def _scouts(suns: FloatArray) -> list[int]:
@@ -64,11 +72,7 @@ def _scouts(suns: FloatArray) -> list[int]:
 
 
 def _trace(tracer: Tracer, pose: Pose, tables: IntArray, shares: FloatArray, sun: FloatArray) -> IntArray:
-    return tracer.first_hit(ray_origins(pose[0][tables], pose[1][tables], shares), sun)
-
-
-def _lit(pose: Pose, sun: FloatArray) -> BoolArray:
-    return pose[1] @ sun > 1e-6
+    return tracer.first_hit(ray_origins(pose.corners[tables], pose.normals[tables], shares), sun)
 
 
 def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
@@ -76,18 +80,18 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
     at_rest = Tracer(scene.corners)
 
     def tracer(k: int) -> Tracer:
-        return at_rest if scene.motion is None else Tracer(poses[k][0])
+        return at_rest if scene.motion is None else Tracer(poses[k].corners)
 
     found = []
     for k in _scouts(suns):
-        lit = np.flatnonzero(_lit(poses[k], suns[k]))
+        lit = np.flatnonzero(poses[k].lit)
         hits = _trace(tracer(k), poses[k], lit, RIM, suns[k])
         found.append(np.unique((lit[:, None] * count + hits)[(hits >= 0) & (hits != lit[:, None])]))
     tables, casters = np.divmod(np.unique(np.concatenate(found)), count)
 
     worst, moment, piled = np.zeros(count), np.zeros(count, int), np.zeros(count, bool)
     for k, sun in enumerate(suns):
-        shares = hidden_shares(np.ascontiguousarray(poses[k][0]), tables, casters, sun)
+        shares = hidden_shares(np.ascontiguousarray(poses[k].corners), tables, casters, sun)
         total = np.bincount(tables, shares, count)
         worse = total > worst
         worst[worse], moment[worse] = total[worse], k
@@ -106,10 +110,10 @@ def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArr
     tracer, tops = Tracer(scene.walls), scene.walls[:, 2:]
     outlines = shapely.STRtree(shapely.polygons(scene.corners[..., :2]))
     for pose, sun in zip(poses, suns, strict=True):
-        drop = np.maximum(tops[..., 2:] - pose[0][..., 2].min(), 0)
+        drop = np.maximum(tops[..., 2:] - pose.corners[..., 2].min(), 0)
         shadows = shapely.convex_hull(shapely.multipoints(np.hstack([tops, tops - sun * drop / sun[2]])[..., :2]))
         near = np.unique(outlines.query(shadows, predicate="intersects")[1])
-        near = near[_lit(pose, sun)[near]]
+        near = near[pose.lit[near]]
         worst[near] = np.maximum(worst[near], (_trace(tracer, pose, near, RIM_AND_FACE, sun) >= 0).mean(axis=1))
     return worst
 
@@ -124,14 +128,14 @@ def _by_ground(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
     tracer, middles = Tracer(facets), facets[..., :2].mean(axis=1)
 
     def hidden(k: int, tables: IntArray, shares: FloatArray) -> BoolArray:
-        origins = ray_origins(poses[k][0][tables], poses[k][1][tables], shares)
+        origins = ray_origins(poses[k].corners[tables], poses[k].normals[tables], shares)
         hits = tracer.first_hit(origins, suns[k])
         met = hits >= 0
         met[met] = np.linalg.norm(middles[hits[met]] - origins[met][:, :2], axis=1) <= scene.reach_m + FACET_M
         return met
 
     for k in np.array(scouts)[dark_for]:
-        lit = np.flatnonzero(_lit(poses[k], suns[k]))
+        lit = np.flatnonzero(poses[k].lit)
         touched = lit[hidden(k, lit, LONG_EDGES).any(axis=1)]
         share = np.maximum(hidden(k, touched, RIM_AND_FACE).mean(axis=1), 1 / len(RIM_AND_FACE))
         worst[touched] = np.maximum(worst[touched], share)

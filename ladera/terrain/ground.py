@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ladera.arrays import Bounds, FloatArray
-from ladera.kernel import kernel
+from ladera.kernel import inner_kernel, kernel
 
 FIT_UNIT_M = 1000.0  # keeps the polynomial's terms near 1
 
@@ -76,20 +76,20 @@ def _terms(x: FloatArray, y: FloatArray) -> FloatArray:
     return np.column_stack([p**0, p, q, p * p, p * q, q * q, p**3, p * p * q, p * q * q, q**3])
 
 
-@kernel
+@inner_kernel
 def cell_at(to_cell: FloatArray, x: float, y: float) -> tuple[float, float]:
     """Column and row of a point of the frame."""
     p, q = x / FIT_UNIT_M, y / FIT_UNIT_M
     return _cubic(to_cell, 0, p, q), _cubic(to_cell, 1, p, q)
 
 
-@kernel
+@inner_kernel
 def _cubic(c: FloatArray, i: int, p: float, q: float) -> float:
     in_p = c[i, 1] + p * (c[i, 3] + p * c[i, 6] + q * c[i, 7]) + q * c[i, 4]
     return c[i, 0] + p * in_p + q * (c[i, 2] + q * (c[i, 5] + p * c[i, 8] + q * c[i, 9]))
 
 
-@kernel
+@inner_kernel
 def height_in_cell(z: FloatArray, column: float, row: float) -> float:
     """Bilinear height. The outer half cell repeats the edge."""
     rows, columns = z.shape

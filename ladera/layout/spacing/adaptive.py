@@ -5,6 +5,7 @@ those values: it tries a few widths and aisles at each step, and fits the rows a
 aisle, which is what lets an aisle be narrower than the equation's worst case.
 """
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +19,7 @@ from ladera.layout.spacing.strips import best_onward
 
 WIDTHS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
 QUICK_PHASES = 4
-QUICK_BINS, FINE_BINS = 2, 6  # states kept per pitch
+QUICK_BINS, FINE_BINS, FINAL_BINS = 2, 4, 12  # states kept per pitch
 STILL_PROMISING = 0.975  # of the best yield per metre of width, for a wider strip to be tried
 AISLE_SHARES = (0.4, 0.52, 0.65, 0.85)  # of the subset aisle that the equation gives on level ground
 USUAL_AISLE = 0.6
@@ -41,14 +42,26 @@ class Path:
 
 
 def propose_adaptive(columns: Columns) -> Proposal:
-    search = Search(columns)
-    path: Path | None = search.best_path()
-    strips, lanes = [], []
-    while path is not None and path.rows is not None:
-        strips.append((columns.u(np.arange(path.start, path.stop, PHASES)), path.rows.rows))
-        lanes += [] if path.lane is None else [path.lane]
-        path = path.before
-    return Proposal.of_strips(strips[::-1], np.array(lanes[::-1]))
+    steps = [Search(columns).best_path()]
+    while steps[0].before is not None:
+        steps.insert(0, steps[0].before)
+    exact, path, strips = Columns(columns.work, exact=True), steps[0], []
+    for step in steps[1:]:
+        indices = range(step.start, step.stop, PHASES)
+        rows = best_rows(exact.strip(indices), exact.suns, exact.model, FINAL_BINS, _beside(exact, path, step.start))
+        path = dataclasses.replace(step, rows=rows)
+        strips.append((exact.u(np.array(indices)), rows.rows))
+        exact.forget_before(step.start)
+    return Proposal.of_strips(strips, np.array([step.lane for step in steps if step.lane is not None]))
+
+
+def _beside(columns: Columns, path: Path, start: int) -> FloatArray:
+    """A path's last column, as a strip that begins at `start` sees it."""
+    if path.rows is None:
+        return NO_NEIGHBOURS
+    fields = columns.strip(range(path.start, path.stop, PHASES)).fields
+    shift = np.array([(path.stop - PHASES - start) * columns.u_step, 0, 0])
+    return last_column(path.rows.rows, fields, columns.suns, columns.model) + shift
 
 
 class Search:
@@ -113,8 +126,6 @@ class Search:
         if path.rows is None:
             starts = set(range(0, PHASES, 2))
         else:
-            fields = columns.strip(range(path.start, path.stop, PHASES)).fields
-            edge = last_column(path.rows.rows, fields, columns.suns, columns.model)
             starts = {path.stop + aisle for aisle in self.aisles}
             starts |= {path.stop + self.lane} if path.served < self.span[1] and self.lane > self.aisles[0] else set()
         later = np.flatnonzero(self.choice[max(starts) :] >= 0)
@@ -122,12 +133,10 @@ class Search:
 
         children = []
         for start in sorted(start for start in starts if start < columns.count):
-            served, lane, beside = path.served, None, NO_NEIGHBOURS
-            if path.rows is not None:
-                beside = edge + np.array([(path.stop - PHASES - start) * columns.u_step, 0, 0])
-                if start - path.stop >= self.lane and served < self.span[1]:
-                    lane = float(columns.u(path.stop - PHASES / 2 + self.lane / 2))
-                    served = lane + self.reach
+            served, lane, beside = path.served, None, _beside(columns, path, start)
+            if path.rows is not None and start - path.stop >= self.lane and served < self.span[1]:
+                lane = float(columns.u(path.stop - PHASES / 2 + self.lane / 2))
+                served = lane + self.reach
             stops = start + PHASES * WIDTHS
             promise = self.values[start] + self._onward_from(stops)
             promise[self.values[start] == 0] = -np.inf

@@ -7,22 +7,24 @@ most that it could be lifted with no harm to its own strip. The repair gives it 
 import numpy as np
 
 from ladera.arrays import FloatArray
-from ladera.kernel import kernel
+from ladera.kernel import inner_kernel, kernel
 from ladera.layout.spacing.columns import HIGH, SEARCH_SHADE, RowModel
 from ladera.layout.spacing.row_fit import SLOPE, V, Z, advance, field_at, needed_height
 from ladera.shading.overlap import hidden_share
 
-SIDE_SHADE = 0.9 * SEARCH_SHADE  # the row in front may add a little of its own
+SIDE_SHADE = 0.9 * SEARCH_SHADE
 SIDE_PITCHES = 2.5  # how far along the aisle that shade can come from
 LIFT_STEP_M = 0.05
+FREE_M = 0.03  # a table this far over the height that it needs has no shade from the row in front
 NO_NEIGHBOURS = np.empty((0, 2, 4, 3))
 
 
-@kernel
+@inner_kernel
 def clear_height(
     beside: FloatArray,
     v: float,
     z: float,
+    needed: float,
     high: float,
     along: float,
     suns: FloatArray,
@@ -30,7 +32,10 @@ def clear_height(
     quad: FloatArray,
     scratch: FloatArray,
 ) -> float:
-    """The least height from z to `high` at which a table takes and casts no shade across the aisle, or NaN."""
+    """The least height from z to `high` at which a table takes and casts no shade across the aisle, or NaN.
+
+    At `needed`, the row in front takes up all the shade that the table may have.
+    """
     if not len(beside):
         return z
     foot, reach = v - model.half_depth, SIDE_PITCHES * model.flat_pitch
@@ -45,13 +50,15 @@ def clear_height(
             break
         for k in range(len(suns)):
             if suns[k, 0] < -0.01 and behind < model.half_depth:
-                while hidden_share(quad, beside[other, 0], suns[k], scratch) > SIDE_SHADE:
+                while hidden_share(quad, beside[other, 0], suns[k], scratch) > SIDE_SHADE * (z > needed + FREE_M):
                     if z >= high:
                         return np.nan
                     z = min(z + LIFT_STEP_M, high)
                     _corners(0.0, v, z, along, model, quad)
             elif suns[k, 0] > 0.01 and behind > -model.half_depth:
-                if hidden_share(beside[other, int(behind > model.half_depth)], quad, suns[k], scratch) > SIDE_SHADE:
+                lifted = int(behind > model.half_depth)
+                free = beside[other, lifted, 0, 2] > beside[other, 0, 0, 2] + FREE_M
+                if hidden_share(beside[other, lifted], quad, suns[k], scratch) > SIDE_SHADE * free:
                     return np.nan
     return z
 
@@ -85,7 +92,7 @@ def last_column(rows: FloatArray, fields: FloatArray, suns: FloatArray, model: R
     return beside[start:]
 
 
-@kernel
+@inner_kernel
 def _corners(u: float, v: float, z: float, along: float, model: RowModel, quad: FloatArray) -> None:
     cosine = 1 / np.sqrt(1 + along * along)
     for k in range(4):

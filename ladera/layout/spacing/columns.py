@@ -12,6 +12,7 @@ from ladera.layout.worksite import WIDEST_PITCH, Worksite
 from ladera.shading import SHADE_LIMIT
 
 PHASES = 32  # places for a column within one table's stride: half a metre apart, by default
+EXACT_FINER = 8
 OPEN_PER_STEP = 8  # the boundary is resolved this much finer than the heights
 LOW, HIGH, ALONG, PITCH = range(4)  # least and most height of the centre; slope along the row; least pitch before it
 SEARCH_SHADE = 0.96 * SHADE_LIMIT  # the rest is for what the search leaves out
@@ -43,16 +44,20 @@ class Strip(NamedTuple):
 
 
 class Columns:
-    """Columns at u = u0 + index · u_step, each computed when first asked for."""
+    """Columns at u = u0 + index · u_step, each computed when first asked for.
 
-    def __init__(self, work: Worksite) -> None:
+    Between its steps of v a column is interpolated, which may be centimetres out. `exact` ones are kept for the end.
+    """
+
+    def __init__(self, work: Worksite, exact: bool = False) -> None:
         structure = work.structure
-        self.work = work
+        self.work, self._exact = work, exact
         self.half_span = float(np.hypot(structure.length, structure.rise)) / 2 + 1e-3
         west, south, east, north = work.allowed.bounds
         self.u0, self.u_step = west + self.half_span + 1e-3, structure.stride / PHASES
         self.count = max(0, int((east - self.half_span - self.u0) // self.u_step) + 1)
-        v_step = float(np.clip(work.ground.resolution_m / 2, structure.depth / 8, structure.depth / 4))
+        v_step = float(np.clip(work.ground.resolution_m, structure.depth / 4, structure.depth / 2))
+        v_step /= EXACT_FINER if exact else 1
         self.v = np.arange(south + structure.depth / 2 + 2e-3, north + 2 * v_step, v_step)
         rings = shapely.get_rings(shapely.get_parts(work.allowed))
         points, ring = shapely.get_coordinates(rings, return_index=True)
@@ -106,7 +111,7 @@ class Columns:
         inside = self.inside(index).reshape(-1, OPEN_PER_STEP)
         touched = inside.any(axis=1)
         needed = touched | np.roll(touched, 1)
-        seats = seat(work, self.u(index), self.v[needed], quick=True)
+        seats = seat(work, self.u(index), self.v[needed], quick=not self._exact)
         high = seats.lowest + max(work.structure.table.max_lift_m - LIFT_RESERVE_M, 0)
         pitch = work.structure.pitch(self._ruled_suns, seats.along, seats.across, work.layout.min_aisle_m)
         fields, good = np.zeros((len(self.v), 4), np.float32), np.zeros(len(self.v), bool)

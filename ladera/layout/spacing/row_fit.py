@@ -7,7 +7,7 @@ the back edges before it. `front` holds the last table of each column; a column 
 import numpy as np
 
 from ladera.arrays import BoolArray, FloatArray
-from ladera.kernel import kernel
+from ladera.kernel import inner_kernel
 from ladera.layout.spacing.columns import (
     ALONG,
     HEIGHT_MARGIN_M,
@@ -22,19 +22,19 @@ from ladera.layout.spacing.columns import (
 V, Z, SLOPE, COSINE = range(4)  # the columns of `front`: centre v and z, slope along the row, and its cosine
 
 
-@kernel
+@inner_kernel
 def field_at(fields: FloatArray, column: int, v: float, which: int, model: RowModel) -> float:
     position = (v - model.v0) / model.v_step
     i = min(int(position), fields.shape[1] - 2)
     return fields[column, i, which] + (position - i) * (fields[column, i + 1, which] - fields[column, i, which])
 
 
-@kernel
+@inner_kernel
 def sliver_at(v: float, model: RowModel) -> int:
     return int((v - model.v0) / model.v_step * OPEN_PER_STEP)
 
 
-@kernel
+@inner_kernel
 def needed_height(
     front: FloatArray, column: int, v: float, along: float, suns: FloatArray, model: RowModel
 ) -> tuple[float, float]:
@@ -86,7 +86,7 @@ def needed_height(
     return needed + HEIGHT_MARGIN_M, rate
 
 
-@kernel
+@inner_kernel
 def _shadow_above(level: float, length: float, low: float, high: float) -> tuple[float, float]:
     """The area of a shadow with a sloping top that lies above a level, and its width there."""
     if level <= low:
@@ -97,7 +97,7 @@ def _shadow_above(level: float, length: float, low: float, high: float) -> tuple
     return width * (high - level) / 2, width
 
 
-@kernel
+@inner_kernel
 def fit_row(
     fields: FloatArray,
     is_open: BoolArray,
@@ -128,7 +128,7 @@ def fit_row(
                 row[c, Z] = z if z <= field_at(fields, c, v, HIGH, model) else np.nan
 
 
-@kernel
+@inner_kernel
 def advance(front: FloatArray, row: FloatArray, after: FloatArray) -> None:
     """Write into `after` the front that stands once `row` is placed."""
     for c in range(len(row)):
@@ -137,7 +137,7 @@ def advance(front: FloatArray, row: FloatArray, after: FloatArray) -> None:
             after[c, i] = source[c, i]
 
 
-@kernel
+@inner_kernel
 def row_size(row: FloatArray) -> int:
     count = 0
     for c in range(len(row)):

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
-from ladera.kernel import kernel
+from ladera.kernel import inner_kernel, kernel
 from ladera.layout.spacing.aisle_fit import NO_NEIGHBOURS, clear_height
 from ladera.layout.spacing.columns import ALONG, HIGH, LOW, OPEN_PER_STEP, PITCH, RowModel, Strip
 from ladera.layout.spacing.row_fit import (
@@ -88,9 +88,10 @@ def _search(
             if score + ready <= to_beat + 1e-9:
                 continue
             fit_row(fields, is_open, front, v, suns, model, row)
-            if not np.isnan(row[0, Z]):
+            if len(beside) and not np.isnan(row[0, Z]):
                 high = field_at(fields, 0, v, HIGH, model)
-                row[0, Z] = clear_height(beside, v, row[0, Z], high, row[0, SLOPE], suns, model, quad, scratch)
+                needed = needed_height(front, 0, v, row[0, SLOPE], suns, model)[0]
+                row[0, Z] = clear_height(beside, v, row[0, Z], needed, high, row[0, SLOPE], suns, model, quad, scratch)
             size = row_size(row)
             if size and score + size > to_beat + 1e-9:
                 advance(front, row, fronts[target])
@@ -107,7 +108,7 @@ def _search(
     return rows
 
 
-@kernel
+@inner_kernel
 def _earliest(
     fields: FloatArray,
     is_open: BoolArray,
@@ -144,7 +145,7 @@ def _earliest(
             v += min(0.85 * move, model.flat_pitch / 3) if move > 0.1 else move + 0.002
             continue
         z = max(needed, field_at(fields, c, v, LOW, model))
-        if not np.isnan(clear_height(beside, v, z, high, along, suns, model, quad, scratch)):
+        if not np.isnan(clear_height(beside, v, z, needed, high, along, suns, model, quad, scratch)):
             return v
         v += model.flat_pitch / 40
     return np.inf
