@@ -17,6 +17,14 @@ from ladera.config.design import (
 )
 from ladera.config.energy import EnergyConfig
 from ladera.config.equipment import InverterConfig, ModuleConfig
+from ladera.config.feasibility import (
+    DemandConfig,
+    ElectricalConfig,
+    EmissionsConfig,
+    FinanceConfig,
+    StorageConfig,
+    WindConfig,
+)
 from ladera.config.output import OutputConfig
 from ladera.config.reading import InputConfig
 from ladera.config.schema import checked
@@ -36,6 +44,12 @@ class Config:
     tracker: TrackerConfig = field(default_factory=TrackerConfig)
     roof: RoofConfig = field(default_factory=RoofConfig)
     energy: EnergyConfig = field(default_factory=EnergyConfig)
+    electrical: ElectricalConfig = field(default_factory=ElectricalConfig)
+    finance: FinanceConfig = field(default_factory=FinanceConfig)
+    emissions: EmissionsConfig = field(default_factory=EmissionsConfig)
+    wind: WindConfig = field(default_factory=WindConfig)
+    demand: DemandConfig = field(default_factory=DemandConfig)
+    storage: StorageConfig = field(default_factory=StorageConfig)
     output: OutputConfig = field(default_factory=OutputConfig)
 
     def updated(self, values: Mapping[str, object]) -> "Config":
