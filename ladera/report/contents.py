@@ -1,4 +1,4 @@
-"""What goes into the output folder. Writers are imported late, since `screen` plans thousands of sites and writes few."""
+"""What goes into the output folder. Slow libraries are imported only when their file is written."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -8,9 +8,10 @@ import geopandas as gpd
 
 from ladera.config.output import OutputConfig
 from ladera.io.export.csv_file import write_csv
-from ladera.io.export.folder import Writer, check_folder, json_writer
+from ladera.io.export.folder import Writer, check_folder, json_writer, text_writer
 from ladera.io.export.geojson import write_geojson
 from ladera.io.export.grid import Grid, asked_crs
+from ladera.io.export.qml import style_of
 from ladera.io.export.series import hourly_output, pile_list, tracker_angles
 from ladera.io.files import FilePath
 from ladera.results.result import Result
@@ -39,16 +40,46 @@ def check_output(folder: FilePath, config: OutputConfig, inputs: tuple[FilePath,
 def files_of(result: Result, layers: Layers, summary: dict[str, Any], grid: Grid) -> dict[str, Writer]:
     """A writer for each file, by its name."""
     from ladera.io.export.dxf import write_dxf
+    from ladera.io.export.geopackage import write_geopackage
+    from ladera.report.page import report_html
     from ladera.report.picture import write_picture
 
     ids = layers["tables"]["id"].to_numpy()
-    files: dict[str, Writer] = {f"{name}.geojson": partial(write_geojson, layer) for name, layer in layers.items()}
-    files["summary.json"] = json_writer(summary)
-    files["piles.csv"] = partial(write_csv, pile_list(result, ids, grid))
-    files["layout.dxf"] = partial(write_dxf, result, layers, grid)
-    files["layout.png"] = partial(write_picture, result, layers)
+    styles = {name: style_of(name, layer) for name, layer in layers.items()}
+    files: dict[str, Writer] = {
+        **{f"{name}.geojson": partial(write_geojson, layer) for name, layer in layers.items()},
+        **{f"{name}.qml": text_writer(style) for name, style in styles.items()},
+        "summary.json": json_writer(summary),
+        "piles.csv": lambda path: write_csv(pile_list(result, ids, grid), path),
+        "layout.gpkg": partial(write_geopackage, layers, styles, grid),
+        "layout.dxf": partial(write_dxf, result, layers, grid),
+        "layout.png": partial(write_picture, result, layers),
+        "report.html": lambda path: text_writer(report_html(result, layers, summary))(path),
+    }
     if result.layout.controls:
-        files["tracker_angles.csv"] = partial(write_csv, tracker_angles(result, ids))
-    if "hourly" in result.config.output.export:
-        files["hourly.csv"] = partial(write_csv, hourly_output(result))
+        files["tracker_angles.csv"] = lambda path: write_csv(tracker_angles(result, ids), path)
+    for kind in result.config.output.export:
+        files.update(zip(EXPORTED[kind], _exports(kind, result, layers, grid), strict=True))
     return files
+
+
+def _exports(kind: str, result: Result, layers: Layers, grid: Grid) -> list[Writer]:
+    """The writers of the files in `EXPORTED[kind]`."""
+    from ladera.io.export.gltf import write_gltf
+    from ladera.io.export.kmz import write_kmz
+    from ladera.io.export.pvc1 import write_pvc1
+    from ladera.io.export.pvc2 import write_pvc2
+    from ladera.io.export.rasters import Rasters
+
+    if kind == "rasters":
+        rasters = Rasters(result, grid)
+        return [partial(rasters.write, name.removesuffix(".tif")) for name in EXPORTED[kind]]
+    ids = layers["tables"]["id"].to_numpy()
+    writers: dict[str, Writer] = {
+        "kmz": partial(write_kmz, result, layers),
+        "gltf": partial(write_gltf, result),
+        "pvc": partial(write_pvc1, result, ids),
+        "pvc2": partial(write_pvc2, result, ids),
+        "hourly": lambda path: write_csv(hourly_output(result), path),
+    }
+    return [writers[kind]]

@@ -30,7 +30,7 @@ def write_geojson(layer: gpd.GeoDataFrame, path: Path) -> None:
 
 
 def _tidied(shapes: GeometryArray) -> GeometryArray:
-    """Rounded, with outer rings anticlockwise. A shape on the antimeridian runs on past 180°, and stays in one piece."""
+    """Rounded, with outer rings anticlockwise. A shape on the antimeridian runs past 180°, in one piece."""
     points, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
     first = points[np.searchsorted(owner, owner), 0]
     points[:, 0] -= 360 * np.round((points[:, 0] - first) / 360)

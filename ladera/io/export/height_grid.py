@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from contourpy import contour_generator
 
-from ladera.arrays import Bounds, FloatArray, IntArray
+from ladera.arrays import Bounds, FloatArray
 from ladera.terrain.site import Site
 
 CONTOUR_STEPS = np.array([0.25, 0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500])
@@ -44,12 +44,3 @@ class HeightGrid:
         levels = np.arange(np.ceil((low + 1e-6) / step), np.ceil((high - 1e-6) / step)) * step * unit_m
         lines = [(np.asarray(line), level) for level in levels for line in tracer.lines(level)]
         return step, [np.column_stack([line, np.full(len(line), level)]) for line, level in lines if len(line) > 1]
-
-    def mesh(self) -> tuple[FloatArray, IntArray]:
-        """Vertices, and triangles that run anticlockwise from above. Ground with no data is left out."""
-        vertices = np.column_stack([axis.ravel() for axis in (*np.meshgrid(self.x, self.y), self.z)])
-        columns = len(self.x)
-        first = np.arange(self.z.size).reshape(self.z.shape)[:-1, :-1].reshape(-1, 1, 1)
-        triangles = (first + np.array([[0, 1, columns + 1], [0, columns + 1, columns]])).reshape(-1, 3)
-        used, triangles = np.unique(triangles[np.isfinite(vertices[triangles, 2]).all(axis=1)], return_inverse=True)
-        return vertices[used], triangles.reshape(-1, 3)

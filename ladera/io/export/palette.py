@@ -1,6 +1,7 @@
 """The colours that every map shares."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -60,7 +61,7 @@ class Classes:
 
     def labels(self, decimals: int = 0) -> list[str]:
         edges = [f"{edge:,.{decimals}f}" for edge in self.edges]
-        return [low if low == high else f"{low} – {high}" for low, high in zip(edges[:-1], edges[1:], strict=True)]
+        return [low if low == high else f"{low} – {high}" for low, high in pairwise(edges)]
 
 
 def energy_field(tables: pd.DataFrame) -> str:
