@@ -4,8 +4,9 @@ import dataclasses
 from collections.abc import Sequence
 from typing import Unpack
 
-from ladera.errors import collect_warnings
+from ladera.errors import InputError, collect_warnings
 from ladera.inputs import DemSource, ShapeSource, SizedSource
+from ladera.io.limits import MAX_TABLES
 from ladera.io.weather.load import Totals, WeatherSource
 from ladera.layout.arrange import arrange
 from ladera.layout.prepare import worksite
@@ -52,6 +53,10 @@ def plan(
 
 def plan_study(study: Study, compare: bool = False) -> Result:
     work = worksite(study.site, study.config)
+    if (tables := work.most_tables) > MAX_TABLES:
+        raise InputError(
+            f"{study.site.name} may hold {tables:,} tables, over the limit of {MAX_TABLES:,}. Plan it in parts."
+        )
     layout = arrange(work)
     result = assess(study, work, layout)
     return dataclasses.replace(result, comparison=compare_spacings(study, result)) if compare else result

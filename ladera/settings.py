@@ -60,11 +60,16 @@ def load_config(
     file: PathLike | None = None, settings: Settings | None = None, options: Settings | None = None
 ) -> Config:
     """Read and check every setting."""
+    return config_from(given_values(file, settings, options))
+
+
+def given_values(file: PathLike | None, settings: Settings | None, options: Settings | None) -> dict[str, object]:
+    """What the user set, by key."""
     for name in options or {}:
         if name not in OPTION_KEYS:
             raise TypeError(f"unexpected keyword argument {name!r}; other settings go in settings={{...}}")
     flags = {OPTION_KEYS[name]: value for name, value in (options or {}).items() if value is not None}
-    return config_from({**(read_config(file) if file else {}), **(settings or {}), **flags})
+    return {**(read_config(file) if file else {}), **(settings or {}), **flags}
 
 
 def config_from(values: Settings) -> Config:

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ladera.arrays import GeometryArray
-from ladera.errors import NoResultError, progress
+from ladera.errors import progress
 from ladera.layout.admit import admit
 from ladera.layout.proof import prove
 from ladera.layout.repair import repair
@@ -21,8 +21,8 @@ from ladera.layout.spacing.imposed import propose_at_pitch, propose_rule_of_thum
 from ladera.layout.spacing.proposal import Proposal
 from ladera.layout.spacing.uniform import propose_uniform
 from ladera.layout.structure import Control
-from ladera.layout.subsets import in_subsets, pitches_of, rows_of, subset_outlines, without_stragglers
-from ladera.layout.tables import Tables
+from ladera.layout.subsets import in_subsets, subset_outlines, without_stragglers
+from ladera.layout.tables import Tables, tables_of
 from ladera.layout.target import best_part
 from ladera.layout.worksite import Worksite
 from ladera.shading.scene import Scene
@@ -33,6 +33,7 @@ SHADE_FREE: dict[str, Callable[[Columns], Proposal]] = {
     "uniform": propose_uniform,
     "block": propose_block,
 }
+NOISE_M = 0.001  # a smaller lift is the search's rounding
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ class Draft:
 def arrange(work: Worksite) -> Layout:
     """Lay out the site by the spacing that its settings ask for."""
     if work.allowed.is_empty or not (columns := Columns(work)).count:
-        raise _no_room(work)
+        raise work.no_room()
     spacing, pitch = work.layout.spacing, work.imposed_pitch
     progress("Placing rows")
     if pitch is not None or spacing not in SHADE_FREE:
@@ -85,14 +86,6 @@ def arrange(work: Worksite) -> Layout:
     return best
 
 
-def _no_room(work: Worksite) -> NoResultError:
-    structure = work.structure
-    return NoResultError(
-        f"{work.site.name} has no room for one table of {structure.length:.1f} × {structure.depth:.1f} m on ground "
-        "that is usable and in the sun. Try a smaller --setback, fewer table.modules_along or a higher terrain.max_slope."
-    )
-
-
 def _modules(work: Worksite, seats: Seats) -> int:
     return int(seats.modules.sum()) * work.structure.table.modules_up * len(work.structure.faces)
 
@@ -105,9 +98,8 @@ def _most_modules(work: Worksite, seats: Seats) -> float:
 def _seated(work: Worksite, proposal: Proposal) -> Draft:
     area = clear_of_lanes(work, proposal.lanes)
     seats = seat(work, proposal.u, proposal.v, group=proposal.group)
-    seats = seats.at_height(
-        np.clip(np.nan_to_num(proposal.z, nan=-np.inf), seats.lowest, seats.lowest + work.structure.table.max_lift_m)
-    )
+    lift = np.minimum(proposal.z - seats.lowest, work.structure.table.max_lift_m)
+    seats = seats.at_height(seats.lowest + np.where(lift > NOISE_M, lift, 0))
     return Draft(seats[buildable(work, seats, area)], proposal, area)
 
 
@@ -128,13 +120,13 @@ def _finish(work: Worksite, draft: Draft, shade_free: bool) -> Layout:
     proof, moved = prove(work, draft.area, seats) if shade_free and len(seats) else (None, 0)
     seats = without_stragglers(work, seats if proof is None else proof.seats, pitch)
     if not len(seats):
-        raise _no_room(work)
+        raise work.no_room()
     if work.layout.target_kwp:
         seats = best_part(work, seats, work.layout.target_kwp, pitch)
     roads, seats = lay_roads(work, seats, draft.proposal.lanes)
     seats = in_subsets(work, without_stragglers(work, seats, pitch), pitch)
 
-    tables = _tables(work, seats)
+    tables = tables_of(work, seats)
     controls = work.structure.controls(tables.corners, tables.gradient)
     motion = next(iter(controls.values()), None)
     scene = Scene(tables.corners, work.site.ground, work.terrain.reach_m, work.local_walls, motion)
@@ -152,20 +144,3 @@ def _finish(work: Worksite, draft: Draft, shade_free: bool) -> Layout:
         (draft.moved + moved) * faces,
         dropped * faces,
     )
-
-
-def _tables(work: Worksite, seats: Seats) -> Tables:
-    """A table for each face of seats that are in their subsets."""
-    structure = work.structure
-    before, behind = pitches_of(seats)
-    by_seat = (
-        seats.group + 1,
-        rows_of(work, seats) + 1,
-        np.full(len(seats), structure.table.modules_up),
-        seats.modules,
-        work.frame.to_local(np.column_stack([seats.along, seats.across])),
-        np.where(np.isnan(behind), before, behind),
-        seats.z - seats.lowest,
-    )
-    corners = work.frame.to_local(seats.corners(structure).reshape(-1, 4, 3))
-    return Tables(corners, *(np.repeat(values, len(structure.faces), axis=0) for values in by_seat))

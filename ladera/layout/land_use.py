@@ -52,18 +52,18 @@ def sample_points(area: shapely.Geometry, count: int = SURVEY_POINTS) -> FloatAr
 
 
 def block_table(work: Worksite) -> pd.DataFrame:
-    """The parcel's blocks: outline in the local frame, slopes, the pitch that they call for, and any objection."""
+    """The parcel's blocks: outline in the local frame, slopes, the pitch that they call for, and any objection at the centre."""
     outlines, gradient = work.blocks.outlines().ravel(), work.blocks.gradient.reshape(-1, 2)
     shapely.prepare(work.parcel)
     touching = shapely.intersects(work.parcel, outlines)
     outlines, (along, across) = outlines[touching], gradient[touching].T
     pitch = np.where(np.isnan(along), np.nan, work.pitch(along, across))
-    outside = ~shapely.intersects(work.allowed, outlines)
+    centres = shapely.centroid(outlines)
     east, north = np.degrees(np.arctan(work.frame.to_local(gradient[touching]))).T
     reason = np.select(
         [
-            outside & ~shapely.intersects(work.inner, outlines),
-            outside,
+            ~shapely.intersects(work.inner, centres),
+            ~shapely.intersects(work.allowed, centres),
             np.isnan(along),
             work.too_steep(along, across),
             np.isinf(pitch),

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ladera.arrays import FloatArray, IntArray
+from ladera.layout.seating import Seats
+from ladera.layout.subsets import pitches_of, rows_of
+from ladera.layout.worksite import Worksite
 
 
 @dataclass(frozen=True)
@@ -35,3 +38,20 @@ class Tables:
     def sides_m(self) -> FloatArray:
         """Shape (n, 2): length along the row, and width."""
         return np.linalg.norm(self.corners[:, [1, 3]] - self.corners[:, :1], axis=2)
+
+
+def tables_of(work: Worksite, seats: Seats) -> Tables:
+    """A table for each face of seats that are in their subsets."""
+    structure = work.structure
+    before, behind = pitches_of(seats)
+    by_seat = (
+        seats.group + 1,
+        rows_of(work, seats) + 1,
+        np.full(len(seats), structure.table.modules_up),
+        seats.modules,
+        work.frame.to_local(np.column_stack([seats.along, seats.across])),
+        np.where(np.isnan(behind), before, behind),
+        seats.z - seats.lowest,
+    )
+    corners = work.frame.to_local(seats.corners(structure).reshape(-1, 4, 3))
+    return Tables(corners, *(np.repeat(values, len(structure.faces), axis=0) for values in by_seat))

@@ -8,6 +8,7 @@ import shapely
 
 from ladera.arrays import BoolArray, FloatArray
 from ladera.config.design import LayoutConfig, RoadsConfig, TerrainConfig
+from ladera.errors import NoResultError
 from ladera.layout.row_frame import RowFrame
 from ladera.layout.structure import Structure
 from ladera.shading.shadow_map import ShadowMap, map_shadows
@@ -97,9 +98,21 @@ class Worksite:
         flat = self.flat_pitch if self.layout.spacing == "flat" else None
         return self.layout.pitch_m or (self.structure.cover / gcr if gcr else flat)
 
+    @property
+    def most_tables(self) -> int:
+        """As many as level ground would hold."""
+        per_seat = self.structure.stride * (self.imposed_pitch or self.flat_pitch)
+        return int(self.allowed.area / per_seat) * len(self.structure.faces)
+
     def pitch(self, along: FloatArray | float, across: FloatArray | float) -> FloatArray:
         """The pitch that a plane calls for."""
         return self.structure.pitch(self.suns, along, across, self.layout.min_aisle_m)
+
+    def no_room(self) -> NoResultError:
+        return NoResultError(
+            f"{self.site.name} has no room for one table of {self.structure.length:.1f} × {self.structure.depth:.1f} m "
+            "on usable, sunlit ground. Try a smaller --setback, fewer table.modules_along or a higher terrain.max_slope."
+        )
 
     def too_steep(self, along: FloatArray, across: FloatArray) -> BoolArray:
         """Whether a slope breaks any limit."""

@@ -7,7 +7,7 @@ from ladera.arrays import FloatArray, IntArray
 from ladera.errors import warn
 
 BATCH_RAYS = 500_000
-LIFT_OFF_M = 0.003  # a ray starts this far off its table, which is more than float32 loses over a site
+HEAD_START_M = 0.02  # a ray starts this far along its way, so that float32 does not put it under its own table
 
 
 class Tracer:
@@ -28,7 +28,7 @@ class Tracer:
         return (np.concatenate([np.empty(0, int), *faces]) // 2).reshape(points.shape[:-1])
 
 
-def ray_origins(corners: FloatArray, normals: FloatArray, shares: FloatArray) -> FloatArray:
-    """Points (n, k, 3) just above the tables, at `shares` (k, 2) along and up each."""
+def ray_origins(corners: FloatArray, sun: FloatArray, shares: FloatArray) -> FloatArray:
+    """Points (n, k, 3) just sunward of the tables, at `shares` (k, 2) along and up each."""
     sides = corners[:, [1, 3]] - corners[:, :1]
-    return (corners[:, 0] + LIFT_OFF_M * normals)[:, None] + shares @ sides
+    return (corners[:, 0] + HEAD_START_M * sun)[:, None] + shares @ sides

@@ -25,6 +25,8 @@ class ShadowMap(NamedTuple):
 
 def map_shadows(ground: Ground, walls: FloatArray, suns: FloatArray, reach_m: float, bounds: Bounds) -> ShadowMap:
     west, south, east, north = bounds
+    if not reach_m and not len(walls):
+        return ShadowMap(np.zeros((2, 2)), float(west), float(south), COARSEST_M)
     wanted = FINEST_M if len(walls) else np.clip(ground.resolution_m / 2, FINEST_M, COARSEST_M)
     step = float(max(wanted, np.sqrt((east - west) * (north - south) / MAX_CELLS)))
     x, y = np.meshgrid(np.arange(west, east + 2 * step, step), np.arange(south, north + 2 * step, step))

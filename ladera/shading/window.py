@@ -18,6 +18,7 @@ from ladera.shading.scene import Scene, normals_of
 
 SCOUT_EVERY = 3  # of the window's ten-minute suns, every third looks for casters; all of them measure
 DEEP_SHADE = 0.05  # beyond this, shadows may lie on one another, so that their sum is too much
+FACE_ERROR = 0.025  # half a line of the rays over a face: a sum that is this near to them stands
 FACET_M = 4.0  # flat facets of this size stay within a centimetre or two of a bilinear surface
 MAX_FACETS = 1_000_000  # beyond this, cells are cut less finely
 
@@ -26,7 +27,7 @@ def _shares(along: FloatArray, up: FloatArray) -> FloatArray:
     return np.stack(np.meshgrid(along, up), axis=-1).reshape(-1, 2)
 
 
-_ENDS = np.array([0.0005, 0.9995])
+_ENDS = np.array([0.0001, 0.9999])
 RIM = np.concatenate([_shares(np.linspace(*_ENDS, 5), _ENDS), _shares(_ENDS, np.array([1 / 3, 2 / 3]))])
 LONG_EDGES = _shares(np.linspace(*_ENDS, 9), _ENDS)  # the shadow of a knoll can be narrower than a table's
 FACE = _shares((np.arange(16) + 0.5) / 16, (np.arange(24) + 0.5) / 24)
@@ -55,7 +56,7 @@ def check_window(scene: Scene, suns: FloatArray, tables: IntArray | None = None)
     wanted = np.isin(np.arange(len(scene.corners)), tables) if tables is not None else True
     still = scene.corners, normals_of(scene.corners)
     placed = [still if scene.motion is None else (at := scene.motion(sun), normals_of(at)) for sun in suns]
-    poses = [Pose(*pose, wanted & (pose[1] @ sun > 1e-6)) for pose, sun in zip(placed, suns, strict=True)]
+    poses = [Pose(pose[0], wanted & (pose[1] @ sun > 1e-6)) for pose, sun in zip(placed, suns, strict=True)]
     return Shade(_by_tables(scene, suns, poses), _by_obstacles(scene, suns, poses), _by_ground(scene, suns, poses))
 
 
@@ -63,7 +64,6 @@ class Pose(NamedTuple):
     """The tables under one sun."""
 
     corners: FloatArray
-    normals: FloatArray
     lit: BoolArray  # to be traced, and facing the sun
 
 
@@ -72,7 +72,7 @@ def _scouts(suns: FloatArray) -> list[int]:
 
 
 def _trace(tracer: Tracer, pose: Pose, tables: IntArray, shares: FloatArray, sun: FloatArray) -> IntArray:
-    return tracer.first_hit(ray_origins(pose.corners[tables], pose.normals[tables], shares), sun)
+    return tracer.first_hit(ray_origins(pose.corners[tables], sun, shares), sun)
 
 
 def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
@@ -99,7 +99,7 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
     for k in np.unique(moment[piled & (worst > DEEP_SHADE)]):
         deep = np.flatnonzero(piled & (worst > DEEP_SHADE) & (moment == k))
         traced = (_trace(tracer(k), poses[k], deep, FACE, suns[k]) >= 0).mean(axis=1)
-        worst[deep] = np.clip(traced, DEEP_SHADE / 2, worst[deep])
+        worst[deep] = np.minimum(worst[deep], traced + FACE_ERROR)
     return worst
 
 
@@ -128,7 +128,7 @@ def _by_ground(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
     tracer, middles = Tracer(facets), facets[..., :2].mean(axis=1)
 
     def hidden(k: int, tables: IntArray, shares: FloatArray) -> BoolArray:
-        origins = ray_origins(poses[k].corners[tables], poses[k].normals[tables], shares)
+        origins = ray_origins(poses[k].corners[tables], suns[k], shares)
         hits = tracer.first_hit(origins, suns[k])
         met = hits >= 0
         met[met] = np.linalg.norm(middles[hits[met]] - origins[met][:, :2], axis=1) <= scene.reach_m + FACET_M

@@ -6,12 +6,18 @@ import numpy as np
 import shapely
 
 from ladera.config.design import RoofConfig
+from ladera.errors import InputError
 from ladera.terrain.ground import Ground
 from ladera.terrain.obstacles import Obstacles
 from ladera.terrain.site import Site
 
 PARAPET_THICKNESS_M = 0.2
 PLANE_STEP_M = 4.0  # any step holds a plane exactly
+
+
+def check_roof(has_dem: bool, roof: RoofConfig) -> None:
+    if has_dem == (roof.height_m is not None):
+        raise InputError("Give either a DEM or, for a roof known only by its outline, --set roof.height_m=METRES.")
 
 
 def as_roof(site: Site, roof: RoofConfig) -> Site:

@@ -1,0 +1,107 @@
+"""Yield per kWp for estimates, worked out once for all the parcels that share a sky."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ladera.arrays import FloatArray
+from ladera.config import Config
+from ladera.energy.model import estimate_yield
+from ladera.energy.quick import YieldTable
+from ladera.energy.tilt import best_tilt
+from ladera.energy.weather import Weather
+from ladera.errors import collect_warnings, warn
+from ladera.layout.tables import Tables
+from ladera.layout.worksite import Worksite
+from ladera.screening.region import Region
+from ladera.shading.scene import Scene, orientation_of
+from ladera.terrain.frame import Frame
+from ladera.terrain.ground import Ground
+
+FIELD = (3, 9)  # columns and rows of the level field whose middle table stands for those that move
+FIELD_REACH_M = 500.0
+
+
+@dataclass(frozen=True)
+class Climate:
+    weather: Weather
+    frame: Frame
+    config: Config
+    warnings: list[str]
+    _moving: list[float] = field(default_factory=list)
+
+    @cached_property
+    def settled(self) -> dict[str, object]:
+        """The settings that the weather decides."""
+        layout = self.config.layout
+        if layout.tilt != "best" or layout.structure != "fixed" or self.weather.clear_sky:
+            return {}
+        azimuth = None if isinstance(layout.azimuth, str) else layout.azimuth
+        return {"layout.tilt": min(best_tilt(self.weather, self.frame, azimuth, self.config.energy), 75)}
+
+    @cached_property
+    def _by_orientation(self) -> YieldTable:
+        config = self.config
+        return YieldTable.build(self.weather, self.frame, config.module, config.inverter, config.energy, config.table)
+
+    def kwh_per_kwp(self, work: Worksite, sample: Tables, pitch_m: FloatArray) -> float:
+        if work.structure.controls(sample.corners, sample.gradient):
+            if not self._moving:
+                self._moving.append(self._on_level_field(work))
+            return self._moving[0]
+        return float(
+            self._by_orientation.kwh_per_kwp(*orientation_of(sample.corners), work.structure.width / pitch_m).mean()
+        )
+
+    def _on_level_field(self, work: Worksite) -> float:
+        structure, config = work.structure, self.config
+        u, v = (np.indices(FIELD).reshape(2, -1).T * [structure.stride, work.imposed_pitch or work.flat_pitch]).T
+        level, modules = np.zeros(len(u)), np.full(len(u), structure.table.modules_along)
+        corners = structure.corners(np.column_stack([u, v, level + structure.width]), level, level, modules)
+        corners = work.frame.to_local(corners.reshape(-1, 4, 3))
+        motion = next(iter(structure.controls(corners, np.zeros((len(corners), 2))).values()))
+        reach = FIELD_REACH_M
+        scene = Scene(
+            corners, Ground.from_function(lambda x, y: 0 * x, (-reach, -reach, reach, reach), reach), 0, motion=motion
+        )
+        up = np.full(len(u), structure.table.modules_up)
+        energy = estimate_yield(
+            scene,
+            up,
+            modules,
+            structure.portrait,
+            self.frame,
+            self.weather,
+            None,
+            None,
+            config.module,
+            config.inverter,
+            config.energy,
+        )
+        return float(energy.table_kwh[len(u) // 2] / energy.dc_kwp * len(u))
+
+
+@dataclass(frozen=True)
+class Climates:
+    """Parcels share a sky if they share a weather file and the nearest whole degrees, whichever worker has them."""
+
+    _known: dict[tuple[int | None, Frame], Climate] = field(default_factory=dict)
+
+    def at(self, region: Region, site: Frame, config: Config) -> Climate:
+        record = region.nearest_record(site)
+        # Half degrees of latitude never fall on the equator, so a parcel keeps its hemisphere.
+        frame = Frame(float(np.floor(site.latitude) + 0.5), float(round(site.longitude)))
+        placed = record is not None and region.records[record].latitude is not None
+        if placed and record is not None:
+            frame = dataclasses.replace(frame, longitude=float(region.records[record].longitude or 0))
+        if (record, frame) not in self._known:
+            with collect_warnings() as warnings:
+                self._known[record, frame] = Climate(
+                    region.weather(record, frame, 0.0, config), frame, config, warnings
+                )
+        climate = self._known[record, frame]
+        for line in climate.warnings:
+            warn(line)
+        return climate
