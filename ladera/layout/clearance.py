@@ -27,10 +27,7 @@ def clearances(corners: FloatArray, structure: Structure, ground: Ground, moving
     along, across = corners[:, 1] - corners[:, 0], corners[:, 3] - corners[:, 0]
     lengths, widths = np.linalg.norm(along, axis=1), np.linalg.norm(across, axis=1)
     axes = np.stack([along, across, np.cross(along, across) / lengths[:, None]], axis=1)
-    if moving:
-        section = structure.underside(step) / structure.width
-    else:
-        section = _spaced(widths.max(), step)[:, None] * [1, 0]
+    section = structure.underside(step) / structure.width if moving else _spaced(widths.max(), step)[:, None] * [1, 0]
     stations = _spaced(lengths.max(), step)
     shares = np.column_stack([np.repeat(stations, len(section)), np.tile(section, (len(stations), 1))])
 

@@ -49,7 +49,7 @@ def layout_of(work: Worksite, drawn: Drawn, roads: Roads, reseat: bool) -> Layou
     moving = bool(structure.controls(np.nan_to_num(corners[:1]), gradient[:1]))
     heights = corners[..., 2]
     in_plan = reseat | np.isnan(heights).any(axis=1) | (heights == 0).all(axis=1)
-    in_plan |= (np.ptp(heights, axis=1) < LEVEL_M) & (structure.rise > 0) & ~structure.rolls
+    in_plan |= (np.ptp(heights, axis=1) < LEVEL_M) & (structure.rise > 0 and not structure.rolls)
     corners[in_plan] = _planes(work, drawn, corners, gradient, reseat, moving)[in_plan]
     corners = _facing(work, _flattened(corners), gradient)
     corners = _at_rest(corners) if moving else corners
@@ -93,7 +93,7 @@ def _lengthwise(work: Worksite, corners: FloatArray) -> FloatArray:
 def _planes(
     work: Worksite, drawn: Drawn, corners: FloatArray, gradient: FloatArray, reseat: bool, moving: bool
 ) -> FloatArray:
-    """Each footprint, tilted about a height of 0. It follows the ground along its row, unless its attributes say how."""
+    """Each footprint, tilted about a height of 0. Unless its attributes say how, it follows the ground."""
     structure, plan = work.structure, corners[..., :2] - corners[..., :2].mean(axis=1, keepdims=True)
     along = plan[:, 1] - plan[:, 0]
     along /= np.linalg.norm(along, axis=1, keepdims=True)

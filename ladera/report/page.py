@@ -68,12 +68,12 @@ def _figures(summary: Summary) -> str:
     if energy["annual_mwh"] is None:
         ceiling = energy["clear_sky_mwh"]
         energies = [
-            ("Energy ceiling", amount(ceiling), "MWh a year", "under a clear sky"),
+            ("Annual ceiling", amount(ceiling), "MWh", "under a clear sky"),
             ("Yield ceiling", amount(1000 * ceiling / layout["dc_kwp"]), "kWh/kWp", ratio),
         ]
     else:
         energies = [
-            ("Energy", amount(energy["annual_mwh"]), "MWh a year", f"P90 {amount(energy['p90_mwh'])} MWh"),
+            ("Annual energy", amount(energy["annual_mwh"]), "MWh", f"P90 {amount(energy['p90_mwh'])} MWh"),
             ("Yield", amount(energy["kwh_per_kwp"]), "kWh/kWp", ratio),
         ]
     figures = [

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 from rasterio.io import MemoryFile
-from rasterio.transform import Affine
+from rasterio.transform import Affine, xy
 
 from ladera.io.crs import to_lonlat
 from ladera.io.export.grid import Grid
@@ -48,7 +48,7 @@ class Rasters:
 
     def _judged(self, cells: np.ndarray) -> np.ndarray:
         work, (row, column) = self._work, np.divmod(cells, self._shape[1])
-        lonlat = to_lonlat(self._grid.crs, np.column_stack(self._transform * (column + 0.5, row + 0.5)))
+        lonlat = to_lonlat(self._grid.crs, np.column_stack(xy(self._transform, row, column)))
         u, v = work.frame.from_local(work.site.frame.from_lonlat(lonlat)).T
         half, height = max(work.structure.width, work.ground.resolution_m) / 2, work.ground.height
         along = (height(u + half, v) - height(u - half, v)) / (2 * half)

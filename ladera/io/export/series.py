@@ -26,7 +26,7 @@ def tracker_angles(result: Result, ids: IntArray) -> pd.DataFrame:
     control = next(iter(result.layout.controls.values()))
     columns: dict[str, np.ndarray] = {"table": ids}
     for day in ANGLE_DAYS:
-        declination = SOLSTICE_DECLINATION * np.sin(2 * np.pi * (284 + day.dayofyear) / 365)  # Cooper, 1969
+        declination = SOLSTICE_DECLINATION * np.sin(2 * np.pi * (284 + day.day_of_year) / 365)  # Cooper, 1969
         for hour, sun in enumerate(sun_vector(result.site.frame.latitude, declination, np.arange(24))):
             if sun[2] > 1e-6:
                 columns[f"{day:%m-%d}T{hour:02}:00"] = control.angles(sun).round(1)

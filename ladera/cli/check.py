@@ -1,0 +1,36 @@
+"""ladera check"""
+
+import argparse
+
+from ladera.cli.output_flags import add_exports, with_exports
+from ladera.cli.plan_text import show_plan
+from ladera.cli.site_flags import add_output, add_site, add_terrain, dem_of, site_keywords
+
+HELP = "find the shade, faults and yield of a layout that was edited or made elsewhere"
+NAMED_TABLES = 12  # of each fault; summary.json has them all
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_terrain(parser, "TABLES", "a rectangle for each table, in 3D or as a footprint: GeoJSON, GPKG, SHP or DXF")
+    add_output(parser, "ladera-check")
+    parser.add_argument("--parcel", metavar="FILE", help="the boundary, to find tables outside it or in its setback")
+    parser.add_argument("--tables-layer", metavar="NAME", help="the layer that holds the tables")
+    parser.add_argument("--reseat", action="store_true", help="set the tables on the ground again, as after a move")
+    add_exports(parser)
+    add_site(parser, design=("tilt", "azimuth", "design_hour", "setback", "structure"))
+
+
+def run(args: argparse.Namespace) -> int:
+    from ladera.commands.check import check
+
+    own = {"parcel": args.parcel, "tables_layer": args.tables_layer, "reseat": args.reseat}
+    result = check(dem_of(args), args.tables, **own, **with_exports(args, site_keywords(args), args.tables))
+    folder = result.write(args.output)
+    show_plan(result.summary, folder, args.json)
+    faults = {fault: ids for fault, ids in result.summary["faults"].items() if ids}
+    if not args.json:
+        print(f"\nFaulty tables, also in {folder / 'faults.geojson'}:" if faults else "\nNo faults.")
+        for fault, ids in faults.items():
+            more = f" and {len(ids) - NAMED_TABLES:,} more" if len(ids) > NAMED_TABLES else ""
+            print(f"  {fault.replace('_', ' '):<10}{', '.join(map(str, ids[:NAMED_TABLES]))}{more}")
+    return int(bool(faults))

@@ -1,0 +1,119 @@
+"""Judge a layout that was edited, or made elsewhere."""
+
+import dataclasses
+import os
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, Unpack
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from ladera.arrays import IntArray
+from ladera.errors import InputError, collect_warnings, progress, warn
+from ladera.inputs import (
+    DemSource,
+    ShapeSource,
+    SizedSource,
+    open_dem,
+)
+from ladera.io.earlier_plan import EarlierPlan, plan_beside
+from ladera.io.files import existing_file
+from ladera.io.shapes.footprints import read_tables
+from ladera.io.weather.load import Totals, WeatherSource, load_weather
+from ladera.layout.foreign import layout_of
+from ladera.layout.prepare import worksite
+from ladera.plan_result import Plan
+from ladera.read_layout import config_over, planned_roads, site_around
+from ladera.read_study import elevation_of, horizon_of, listed
+from ladera.results.assess import assess
+from ladera.results.faults import FAULTS, find_faults
+from ladera.results.layers import layers_of
+from ladera.results.result import Result
+from ladera.results.study import Study
+from ladera.settings import Options, PathLike, Settings
+
+FAULT_FIELDS = ["id", "subset", "row", "faults", "shade_fraction", "clearance_m", "geometry"]
+
+
+class Check(Plan):
+    """A `Plan` of given tables, which keep their ids. `summary["faults"]` lists the ids under each fault."""
+
+    def __init__(
+        self, result: Result, ids: IntArray, found: pd.DataFrame, has_parcel: bool, inputs: tuple[PathLike, ...]
+    ) -> None:
+        super().__init__(result)
+        self._ids, self._found, self._has_parcel, self._inputs = ids, found, has_parcel, inputs
+
+    @cached_property
+    def _layers(self) -> dict[str, gpd.GeoDataFrame]:
+        layers = layers_of(self._result)
+        faults = [", ".join(np.compress(row, FAULTS)) for row in self._found[list(FAULTS)].to_numpy()]
+        tables = layers["tables"].assign(id=self._ids, clearance_m=self._found["clearance_m"], faults=faults)
+        faulty = tables.loc[tables["faults"] != "", FAULT_FIELDS]
+        return layers | {"tables": tables} | ({"faults": faulty} if len(faulty) else {})
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        summary = Plan(self._result).summary
+        summary["site"]["has_parcel"] = self._has_parcel
+        return summary | {"faults": {fault: self._ids[self._found[fault]].tolist() for fault in FAULTS}}
+
+    @cached_property
+    def faults(self) -> gpd.GeoDataFrame:
+        """The faulty tables, and what is wrong with each. Empty if the layout is sound."""
+        return self.tables.loc[self.tables["faults"] != "", FAULT_FIELDS]
+
+
+def check(
+    dem: DemSource | None,
+    tables: ShapeSource,
+    *,
+    parcel: ShapeSource | None = None,
+    tables_layer: str | None = None,
+    reseat: bool = False,
+    weather: "WeatherSource | None" = None,
+    ghi: "Totals | None" = None,
+    exclude: SizedSource | Sequence[SizedSource] = (),
+    obstacles: SizedSource | Sequence[SizedSource] = (),
+    config: PathLike | None = None,
+    settings: Settings | None = None,
+    **options: Unpack[Options],
+) -> Check:
+    """Find the shade, the clearance, any other fault and the yield of given tables. The rest is as for `plan`.
+
+    tables: a path or a GeoDataFrame, with a rectangle for each table, in 3D or as a footprint. If the file is in a
+        plan's output folder, that plan's settings, boundary, exclusions and obstacles hold unless others are given.
+    tables_layer: the layer that holds them, in a file of several.
+    reseat: set every table on the ground again, in place of the heights in the file.
+    """
+    with collect_warnings() as warnings:
+        file = existing_file(tables) if isinstance(tables, str | os.PathLike) else None
+        earlier = plan_beside(file) if file else EarlierPlan()
+        resolved = config_over(earlier, config, settings, options)
+        if (dem is None) != (resolved.roof.height_m is not None):
+            raise InputError("Give either a DEM or, for a roof known only by its outline, --set roof.height_m=METRES.")
+        if earlier.folder:
+            warn("The settings and the site are those of the summary.json beside the tables, where you gave no other.")
+        if earlier.weather and weather is None and ghi is None:
+            warn(f"The plan's weather was {earlier.weather}. For its yield, give the same --weather or --ghi again.")
+
+        progress("Reading the site")
+        terrain = None if dem is None else open_dem(dem, resolved.input)
+        drawing_crs = earlier.crs if file and file.suffix.lower() == ".dxf" and not options.get("parcel_crs") else None
+        reading = dataclasses.replace(resolved.input, parcel_crs=drawing_crs or resolved.input.parcel_crs)
+        drawn = read_tables(tables, tables_layer, reading, terrain)
+        has_parcel = parcel is not None or bool(earlier.has_parcel and earlier.layer("boundary"))
+        site = site_around(terrain, drawn, parcel, has_parcel, listed(exclude), listed(obstacles), earlier, resolved)
+        sky = load_weather(weather, ghi, site.frame, elevation_of(site), resolved.energy)
+        study = Study.of(site, sky, horizon_of(resolved), resolved)
+
+        work = worksite(study.site, study.config)
+        layout = layout_of(work, drawn, planned_roads(earlier, site.frame), reseat)
+        found = find_faults(work, layout, has_parcel)
+        result = assess(study, work, layout)
+    return Check(
+        dataclasses.replace(result, warnings=tuple(warnings)), drawn.ids, found, has_parcel, (file,) if file else ()
+    )

@@ -1,0 +1,49 @@
+"""What is wrong with the tables of a layout."""
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from ladera.arrays import BoolArray, GeometryArray
+from ladera.errors import warn
+from ladera.layout.arrange import Layout
+from ladera.layout.clearance import clearances
+from ladera.layout.worksite import Worksite
+
+FAULTS = ("shaded", "overlap", "clearance", "no_data", "outside", "setback", "excluded")
+PLAN_TOLERANCE_M = 0.005  # coordinates are rounded in every file, and most coarsely in a drawing
+HEIGHT_TOLERANCE_M = 0.02
+ALOFT_M = 0.3  # over the highest that a plan would set a table
+
+
+def find_faults(work: Worksite, layout: Layout, has_parcel: bool) -> pd.DataFrame:
+    """A row a table: its `clearance_m`, and a column of truths for each of `FAULTS`."""
+    site, table, corners = work.site, work.structure.table, layout.tables.corners
+    clearance = clearances(corners, work.structure, site.ground, bool(layout.controls))
+    if aloft := int((clearance > table.clearance_m + table.max_lift_m + ALOFT_M).sum()):
+        warn(
+            f"{aloft:,} table(s) stand well over the clearance of {table.clearance_m:g} m, by up to "
+            f"{np.nanmax(clearance) - table.clearance_m:.1f} m. If they were moved in plan and kept their old heights, "
+            "give --reseat."
+        )
+    cores = shapely.buffer(shapely.polygons(corners[..., :2]), -PLAN_TOLERANCE_M, join_style="mitre")
+    this, other = shapely.STRtree(cores).query(cores, predicate="intersects")
+    edge = site.parcel.boundary
+    shapely.prepare([site.parcel, edge])
+    outside = ~shapely.contains(site.parcel, cores) & has_parcel
+    return pd.DataFrame(
+        {
+            "clearance_m": clearance.round(3),
+            "shaded": layout.shade.shaded,
+            "overlap": np.isin(np.arange(len(cores)), this[this != other]),
+            "clearance": clearance < table.clearance_m - HEIGHT_TOLERANCE_M,
+            "no_data": np.isnan(clearance) & ~outside,  # the DEM is read only around the parcel
+            "outside": outside,
+            "setback": shapely.dwithin(edge, cores, work.layout.setback_m) & ~outside & has_parcel,
+            "excluded": _meeting(cores, np.array([site.exclusions, *site.obstacles.footprints])),
+        }
+    )
+
+
+def _meeting(tables: GeometryArray, areas: GeometryArray) -> BoolArray:
+    return np.isin(np.arange(len(tables)), shapely.STRtree(tables).query(areas, predicate="intersects")[1])
