@@ -39,7 +39,7 @@ def grouped(
     as_planned = bool(np.isfinite(subset + row).all())
     if not as_planned:
         plan = corners[..., :2]
-        usual = np.nanmedian(pitches) if np.isfinite(pitches).any() else structure.depth
+        usual = float(np.nanmedian(pitches)) if np.isfinite(pitches).any() else structure.depth
         gap = structure.table.gap_m + ROW_BREAK_M
         # The two faces of a pair are one row, and meet at their back edges.
         spines = plan[:, 2:] if len(structure.faces) > 1 else (plan[:, [0, 1]] + plan[:, [3, 2]]) / 2

@@ -44,7 +44,7 @@ def draw_screen_map(parcels: gpd.GeoDataFrame, rank: str, path: Path) -> None:
     axes.autoscale_view()
     halo = [patheffects.withStroke(linewidth=2.5, foreground="white")]
     for k in np.flatnonzero(is_best):
-        x, y = shapely.get_coordinates(shapely.centroid(shapes[k]))[0]
+        x, y = shapely.get_coordinates(shapely.point_on_surface(shapely.make_valid(shapes[k])))[0]
         axes.text(x, y, str(parcels["rank"].iloc[k]), ha="center", va="center", weight="bold", path_effects=halo)
     axes.set(aspect=1 / np.cos(np.radians(middle.latitude)), xlabel="longitude", ylabel="latitude")
     axes.ticklabel_format(useOffset=False)

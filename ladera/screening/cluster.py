@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import signal
 import sys
 import types
 from collections.abc import Iterator, Sequence
@@ -46,6 +47,8 @@ def connected(workers: int | None, scheduler: str | None, most_tasks: int) -> It
             client.wait_for_workers(1, timeout=WORKER_TIMEOUT_S)
         except (OSError, ValueError) as error:
             raise InputError(f"No Dask scheduler with a worker answers at {scheduler}. Check the address.") from error
+        if scheduler is None:  # Ctrl-C reaches the workers too, and each would print a traceback
+            client.run(_ignore_ctrl_c)
         yield client
 
 
@@ -86,6 +89,10 @@ def run_tasks(client: distributed.Client, appraiser: Appraiser, tasks: Sequence[
         yield from zip(batch, rows, strict=True)
         if (done := done + len(batch)) * 20 // len(tasks) > (done - len(batch)) * 20 // len(tasks):
             progress(f"{done:,} of {len(tasks):,} done")
+
+
+def _ignore_ctrl_c() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
 def _appraise_all(appraiser: Appraiser, tasks: list[Task]) -> list[Row]:

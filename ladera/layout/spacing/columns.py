@@ -7,6 +7,7 @@ import shapely
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.kernel import kernel
+from ladera.layout.land_use import sample_points
 from ladera.layout.seating import ground_suits, seat
 from ladera.layout.worksite import WIDEST_PITCH, Worksite
 from ladera.shading import SHADE_LIMIT
@@ -18,6 +19,7 @@ LOW, HIGH, ALONG, PITCH = range(4)  # least and most height of the centre; slope
 SEARCH_SHADE = 0.96 * SHADE_LIMIT  # the rest is for what the search leaves out
 HEIGHT_MARGIN_M = 0.002  # for heights interpolated between steps
 LIFT_RESERVE_M = 0.01  # kept back for the repair
+DEPTH_SAMPLES = 100
 FRONTAL = 0.1  # a sun with less of itself toward the tables' front shines along the rows
 
 
@@ -54,11 +56,12 @@ class Columns:
         self.work, self._exact = work, exact
         self.half_span = float(np.hypot(structure.length, structure.rise)) / 2 + 1e-3
         west, south, east, north = work.allowed.bounds
+        depth = _depth_in_plan(work)
         self.u0, self.u_step = west + self.half_span + 1e-3, structure.stride / PHASES
         self.count = max(0, int((east - self.half_span - self.u0) // self.u_step) + 1)
         v_step = float(np.clip(work.ground.resolution_m, structure.depth / 4, structure.depth / 2))
         v_step /= EXACT_FINER if exact else 1
-        self.v = np.arange(south + structure.depth / 2 + 2e-3, north + 2 * v_step, v_step)
+        self.v = np.arange(south + depth / 2 + 2e-3, north + 2 * v_step, v_step)
         rings = shapely.get_rings(shapely.get_parts(work.allowed))
         points, ring = shapely.get_coordinates(rings, return_index=True)
         self._edges = np.hstack([points[:-1], points[1:]])[ring[:-1] == ring[1:]]
@@ -75,10 +78,10 @@ class Columns:
         self.model = RowModel(
             structure.stride,
             structure.length / 2,
-            structure.depth / 2,
+            depth / 2,
             structure.rise / 2,
             work.flat_pitch,
-            structure.depth / (2 if structure.rolls else 1) + work.layout.min_aisle_m,
+            depth + work.layout.min_aisle_m,
             (structure.table.gap_m + SEARCH_SHADE * structure.length / 4) / sideways,
             int(2 * side / structure.stride) + 1,
             float(self.v[0]) if len(self.v) else south,
@@ -118,6 +121,14 @@ class Columns:
         fields[needed] = np.column_stack([seats.sunlit, high, seats.along, pitch])
         good[needed] = ground_suits(work, seats) & (seats.sunlit <= high) & (pitch < WIDEST_PITCH * work.flat_pitch)
         return fields, (inside & (good & np.append(good[1:], False))[:, None]).reshape(-1)
+
+
+def _depth_in_plan(work: Worksite) -> float:
+    """A row's depth on nearly all of the site. One that lies with a steep roof takes up less than on level ground."""
+    seats = seat(work, *sample_points(work.allowed, DEPTH_SAMPLES).T, quick=True)
+    seats = seats[ground_suits(work, seats)]
+    shortening = np.quantile(np.cos(work.structure.roll(seats.along, seats.across)), 0.9) if len(seats) else 1
+    return work.structure.depth * float(shortening)
 
 
 @kernel

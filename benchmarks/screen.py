@@ -1,0 +1,53 @@
+"""The screen of 2,008 farms: its speed, and its estimates against full plans.
+
+Run from the project's root, on an idle machine: LADERA_DATA=FOLDER python -m benchmarks.screen
+"""
+
+import tempfile
+from pathlib import Path
+
+import geopandas as gpd
+from scipy.stats import spearmanr
+
+from benchmarks.reference import LADERA, data_folder, timed, timed_plan
+
+FARMS, SEED = 30, 2026
+GHI_KWH_M2 = 1850  # about that of the Western Cape
+
+
+def timed_screen(parcels: Path, folder: Path, *flags: object) -> tuple[gpd.GeoDataFrame, float, float]:
+    data = data_folder()
+    buffers = [f"--exclude={data}/parcels/swellendam_{name}.shp:{m}" for name, m in (("roads", 15), ("rivers", 30))]
+    cost = timed(
+        *LADERA, "screen", data / "dem/swellendam.tif", parcels, *buffers, "--ghi", GHI_KWH_M2, "-o", folder, *flags
+    )
+    return gpd.read_file(folder / "screen.geojson").sort_values("parcel", ignore_index=True), *cost
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as name:
+        folder, farms = Path(name), data_folder() / "parcels/swellendam_farms.shp"
+        timed_plan("piedmont_25ha", folder)  # compiles the kernels, if this is the first run
+        plan, _ = timed_plan("piedmont_120ha", folder)
+        _, one, _ = timed_screen(farms, folder / "one", "--workers", 1)
+        table, two, gb = timed_screen(farms, folder / "two", "--workers", 2)
+        sample = table[table["area_ha"].between(20, 100)].sample(FARMS, random_state=SEED).reset_index(drop=True)
+        sample[["geometry"]].to_file(folder / "sample.gpkg")
+        full, full_two, full_gb = timed_screen(folder / "sample.gpkg", folder / "full2", "--full", "--workers", 2)
+        _, full_one, _ = timed_screen(folder / "sample.gpkg", folder / "full1", "--full", "--workers", 1)
+
+    print(f"{table['status'].value_counts().to_dict()}; {two / plan:.1f} times the {plan:.1f} s of a 120 ha plan\n")
+    print(
+        "| run | parcels | ha | one worker, s | two, s | ratio | largest process, GB |\n|---|--:|--:|--:|--:|--:|--:|"
+    )
+    for label, done, alone, pair, peak in (
+        ("estimate", table, one, two, gb),
+        ("full", full, full_one, full_two, full_gb),
+    ):
+        size = f"{len(done):,} | {done['area_ha'].sum():,.0f}"
+        print(f"| {label} | {size} | {alone:.0f} | {pair:.0f} | {alone / pair:.2f} | {peak:.1f} |")
+    print("\n| estimate against full plan | median error | worst | rank correlation |\n|---|--:|--:|--:|")
+    for column in ("kwp_per_ha", "kwh_per_kwp"):
+        error = (sample[column] / full[column] - 1).abs()
+        correlation = spearmanr(sample[column].fillna(0), full[column].fillna(0)).statistic
+        print(f"| `{column}` | {error.median():.1%} | {error.max():.1%} | {correlation:.3f} |")
