@@ -9,6 +9,7 @@ import numpy as np
 from ladera.config import Config
 from ladera.errors import InputError
 from ladera.inputs import DemSource, ShapeSource, SizedSource, read_site
+from ladera.io.demand.load import read_load
 from ladera.io.weather.horizon import read_horizon
 from ladera.io.weather.load import Totals, WeatherSource, load_weather
 from ladera.results.study import Study
@@ -27,10 +28,10 @@ def read_study(
 ) -> Study:
     if (dem is None) != (config.roof.height_m is not None):
         raise InputError("Give either a DEM or, for a roof known only by its outline, --set roof.height_m=METRES.")
+    load = read_load(config.demand)
     site = read_site(dem, parcel, listed(exclude), listed(obstacles), config.input, config.terrain.reach_m)
-    return Study.of(
-        site, load_weather(weather, ghi, site.frame, elevation_of(site), config.energy), horizon_of(config), config
-    )
+    sky = load_weather(weather, ghi, site.frame, elevation_of(site), config.energy)
+    return Study.of(site, sky, horizon_of(config), config, load)
 
 
 def listed(sources: Any) -> list[SizedSource]:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ladera.cli.flags import print_json, print_warnings
+from ladera.report.feasibility_text import feasibility_sections
 
 
 def show_plan(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
@@ -24,7 +25,15 @@ def show_plan(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
                 f"  {row['spacing']:<15}{row['tables']:>8,}{row['dc_kwp']:>10,.0f}{row['shaded_tables']:>8,}"
                 f"{mwh:>10,.0f}{1000 * mwh / row['dc_kwp']:>9,.0f}"
             )
+    print_feasibility(summary)
     print(f"Written to {folder}. Open {folder / 'report.html'} to see it.")
+
+
+def print_feasibility(summary: dict[str, Any]) -> None:
+    for title, lines in feasibility_sections(summary).values():
+        print(title)
+        for label, text in lines:
+            print(f"  {label:<20}{text}")
 
 
 def clock(hours: float) -> str:
@@ -60,7 +69,8 @@ def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         lines.append(("yield", f"a ceiling of {energy['clear_sky_mwh']:,.1f} MWh a year, under a clear sky"))
         lines.append(("", "for a real figure, add --weather FILE, --weather pvgis or --ghi KWH_M2"))
     else:
-        figures = f"{energy['annual_mwh']:,.1f} MWh a year (P90 {energy['p90_mwh']:,.1f}), {energy['kwh_per_kwp']:,.0f} kWh/kWp"
+        figures = f"{energy['annual_mwh']:,.1f} MWh a year (P90 {energy['p90_mwh']:,.1f})"
+        figures += f", {energy['kwh_per_kwp']:,.0f} kWh/kWp"
         lines.append(("yield", f"{figures}, performance ratio {energy['performance_ratio']:.3f}"))
     if "backtracking" in summary:
         controls = (f"{name} {each['mwh']:,.1f} MWh" for name, each in summary["backtracking"].items())

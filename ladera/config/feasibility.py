@@ -7,6 +7,7 @@ from ladera.config.schema import setting
 from ladera.errors import InputError
 
 MOST = 1e15  # of any price or energy: past every real one, and far from overflowing a cash flow
+LONGEST_LABEL = 60
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class FinanceConfig:
     tax_rate: float = setting(0.0, "Tax on profit.", 0, 0.99)
     depreciation_years: int | None = setting(None, "Years of straight-line depreciation. Unset: the life.", 1, 100)
     degradation: float = setting(0.005, "Share of its yield that the plant loses each year.", 0, 0.1)
+
+    def __post_init__(self) -> None:
+        if len(self.currency) > LONGEST_LABEL or not self.currency.isprintable():
+            raise InputError(f"finance.currency must be one line of up to {LONGEST_LABEL} characters, such as EUR.")
 
 
 @dataclass(frozen=True)
@@ -85,6 +90,9 @@ class DemandConfig:
     """The site's own use of electricity. On with one of a load profile, bills or an annual total."""
 
     profile: str | None = setting(None, "A CSV of time and kW or kWh: a year, or one typical day.", path=True)
+    utc_offset_h: float | None = setting(
+        None, "Hours by which the profile's clock is ahead of UTC. Unset: the longitude's whole hour.", -12, 14
+    )
     bills: str | None = setting(None, "A CSV of month and kWh, for twelve months or more.", path=True)
     annual_kwh: float | None = setting(None, "Use in a year, the same on every day.", 1, MOST)
     daytime_share: float = setting(0.5, "Of bills or a total, the share used from 6:00 to 18:00.", 0, 1)

@@ -1,12 +1,14 @@
-"""Take stock of a checked layout: its yield, its piles and its land."""
+"""Take stock of a checked layout: its yield, its piles, its land and its feasibility."""
 
 import dataclasses
 
 from ladera.errors import progress, warn
+from ladera.feasibility.appraisal import appraise
 from ladera.layout.arrange import Layout
 from ladera.layout.land_use import block_table, land_use
 from ladera.layout.piles import place_piles
 from ladera.layout.worksite import Worksite
+from ladera.results.feasibility import plant_of
 from ladera.results.result import Result
 from ladera.results.study import Study
 
@@ -25,4 +27,7 @@ def assess(study: Study, work: Worksite, layout: Layout) -> Result:
             f"{steep_m:,.0f} m of road are steeper than {work.roads.max_slope:g}°, up to "
             f"{layout.roads.steepest.max():.0f}°. They need grading or another line; the roads layer shows which."
         )
-    return Result(study.site, study.config, layout, work.local_suns, energy, piles, land, block_table(work), by_control)
+    result = Result(
+        study.site, study.config, layout, work.local_suns, energy, piles, land, block_table(work), by_control
+    )
+    return dataclasses.replace(result, appraisal=appraise(plant_of(result), study.load, study.config))

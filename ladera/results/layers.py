@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ladera.results.feasibility import inverter_frames, inverters_of
 from ladera.results.result import Result
 from ladera.shading.scene import orientation_of
 
@@ -45,6 +46,9 @@ def layers_of(result: Result) -> dict[str, gpd.GeoDataFrame]:
         "exclusions": pd.DataFrame({"geometry": _areas(site.exclusions.intersection(site.parcel))}),
         "obstacles": pd.DataFrame({"height_m": site.obstacles.height_m, "geometry": site.obstacles.footprints}),
     }
+    if inverters := inverters_of(result):
+        tables.insert(3, "zone", inverters.table_zone + 1)
+        frames |= inverter_frames(result, inverters)
     return {
         name: gpd.GeoDataFrame(_rounded(frame), geometry="geometry", crs=site.frame.crs)
         for name, frame in frames.items()

@@ -7,6 +7,7 @@ import pandas as pd
 from ladera.arrays import FloatArray
 from ladera.config import Config
 from ladera.energy.result import Yield
+from ladera.feasibility.appraisal import Appraisal
 from ladera.layout.arrange import Layout
 from ladera.layout.piles import Piles
 from ladera.terrain.site import Site
@@ -27,6 +28,7 @@ class Result:
     backtracking: dict[str, Yield] = field(default_factory=dict)  # by control, for tables that move
     comparison: pd.DataFrame | None = None  # a row for each spacing
     warnings: tuple[str, ...] = ()
+    appraisal: Appraisal = field(default_factory=Appraisal)  # the feasibility study
 
     @property
     def table_kwp(self) -> FloatArray:

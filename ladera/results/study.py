@@ -8,6 +8,7 @@ from ladera.energy.result import Yield
 from ladera.energy.tilt import best_tilt
 from ladera.energy.weather import Weather
 from ladera.errors import InputError
+from ladera.feasibility.demand import Load
 from ladera.layout.prepare import resolved
 from ladera.layout.tables import Tables
 from ladera.shading.scene import Scene
@@ -22,9 +23,12 @@ class Study:
     weather: Weather
     horizon: Horizon | None  # from a file, in place of the DEM's
     config: Config  # resolved: tilt, azimuth and design hour are numbers
+    load: Load | None = None  # from the demand's profile or bills
 
     @classmethod
-    def of(cls, site: Site, weather: Weather, horizon: Horizon | None, config: Config) -> "Study":
+    def of(
+        cls, site: Site, weather: Weather, horizon: Horizon | None, config: Config, load: Load | None = None
+    ) -> "Study":
         """Settle what the config leaves to the site and to its weather."""
         site = as_roof(site, config.roof)
         config = resolved(config, site)
@@ -33,7 +37,7 @@ class Study:
                 raise InputError("--tilt best needs fixed tables, and --weather or --ghi. Give those, or a tilt.")
             tilt = best_tilt(weather, site.frame, float(config.layout.azimuth), config.energy)
             config = config.updated({"layout.tilt": min(tilt, 75)})
-        return cls(site, weather, horizon, config)
+        return cls(site, weather, horizon, config, load)
 
     def yield_of(self, tables: Tables, scene: Scene) -> Yield:
         config = self.config

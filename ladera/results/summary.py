@@ -36,6 +36,7 @@ def summary_of(result: Result) -> dict[str, Any]:
         },
         "works": _works(result),
         "energy": result.energy.summary(),
+        **result.appraisal.summary(),
     }
     if result.backtracking:
         summary["backtracking"] = {

@@ -1,0 +1,94 @@
+"""How much of a plant's output the site uses itself, step by step and with no battery."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ladera.arrays import FloatArray, IntArray
+
+MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+HOURS = 8760
+DAYTIME = (np.arange(24) >= 6) & (np.arange(24) < 18)
+
+
+@dataclass(frozen=True)
+class Load:
+    kw: FloatArray  # the mean of each hour of a year of 365 days
+    utc_offset_h: float | None = None  # None: its clock is the plant's
+
+    @classmethod
+    def of_months(cls, monthly_kwh: FloatArray, daytime_share: float) -> "Load":
+        """Level by day and level by night."""
+        day = np.where(DAYTIME, daytime_share, 1 - daytime_share) / 12
+        return cls(np.outer(np.repeat(monthly_kwh / MONTH_DAYS, MONTH_DAYS), day).ravel())
+
+    @property
+    def annual_kwh(self) -> float:
+        return float(self.kw.sum())
+
+    def at(self, times: pd.DatetimeIndex) -> FloatArray:
+        if self.utc_offset_h is not None and times.tz is not None:
+            times = times.tz_convert(None) + pd.Timedelta(hours=self.utc_offset_h)
+        return self.kw[hour_of_year(times)]
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Of the first year."""
+
+    annual_kwh: float
+    self_consumed_kwh: float
+    exported_kwh: float
+    imported_kwh: float
+    self_consumption: float  # of the output
+    solar_fraction: float  # of the demand
+    target_net_kwp: float | None  # yields the target share over a year
+    target_direct_kwp: float | None  # covers it at the time of use; None if the nights hold too much of the demand
+
+
+def hour_of_year(times: pd.DatetimeIndex) -> IntArray:
+    """By the times' own clock. 29 February counts as the 28th."""
+    month = times.month.to_numpy() - 1
+    day = (MONTH_DAYS.cumsum() - MONTH_DAYS)[month] + np.minimum(times.day.to_numpy(), MONTH_DAYS[month]) - 1
+    return 24 * day + times.hour.to_numpy()
+
+
+def even_output(annual_kwh: float) -> pd.DataFrame:
+    """A year's output where only its total is known: on every day, half a sine wave from 6:00 to 18:00."""
+    day = np.sin(np.pi * (np.arange(24) - 5.5) / 12) * DAYTIME
+    times = pd.date_range("2023-01-01 00:30", periods=HOURS, freq="h")
+    return pd.DataFrame({"ac_kw": np.tile(day / day.sum(), 365) * annual_kwh / 365, "weight_h": 1.0}, index=times)
+
+
+def self_consumed_kwh(hourly: pd.DataFrame, load: Load, scales: FloatArray) -> FloatArray:
+    """A year's use on site, with the output multiplied by each scale."""
+    output, wanted, hours = _lit_steps(hourly, load)
+    return np.array([np.minimum(scale * output, wanted) @ hours for scale in scales]).clip(max=load.annual_kwh)
+
+
+def balance_of(hourly: pd.DataFrame, load: Load, dc_kwp: float, target_share: float | None) -> Balance:
+    made, demand = float(hourly["ac_kw"] @ hourly["weight_h"]), load.annual_kwh
+    used = min(float(self_consumed_kwh(hourly, load, np.ones(1))[0]), made)
+    net_kwp = direct_kwp = None
+    if target_share is not None and made > 0:
+        net_kwp = dc_kwp * target_share * demand / made
+        scale = _scale_that_covers(hourly, load, target_share * demand)
+        direct_kwp = None if scale is None else dc_kwp * scale
+    return Balance(
+        demand, used, made - used, demand - used, used / made if made else 0.0, used / demand, net_kwp, direct_kwp
+    )
+
+
+def _scale_that_covers(hourly: pd.DataFrame, load: Load, kwh: float) -> float | None:
+    """Use on site is linear in the scale, between the scales at which one more step's load is met in full."""
+    output, wanted, hours = _lit_steps(hourly, load)
+    order = np.argsort(wanted / output)
+    scales, met, made = (wanted / output)[order], (wanted * hours)[order].cumsum(), (output * hours)[order].cumsum()
+    used = met + scales * (made[-1] - made)
+    return float(np.interp(kwh, [0, *used], [0, *scales])) if kwh <= used[-1] else None
+
+
+def _lit_steps(hourly: pd.DataFrame, load: Load) -> tuple[FloatArray, FloatArray, FloatArray]:
+    lit = hourly[hourly["ac_kw"] > 0]
+    return lit["ac_kw"].to_numpy(), load.at(lit.index), lit["weight_h"].to_numpy()

@@ -1,0 +1,41 @@
+"""How a plant's worth moves when one assumption is wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ladera.config.feasibility import FinanceConfig
+from ladera.feasibility.finance import Venture, cash_flow, has_tariff, lcoe, real_rate_of
+from ladera.feasibility.returns import npv
+
+CHANGES = (-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3)
+
+
+def sensitivity(venture: Venture, config: FinanceConfig) -> pd.DataFrame:
+    """A row for each input and change, with its NPV and its LCOE. Inputs that are zero are left out."""
+    rows = []
+    for change in CHANGES:
+        for name, (changed, terms) in _cases(venture, config, 1 + change).items():
+            flow = cash_flow(changed, terms)
+            worth = npv(flow.net, real_rate_of(terms)) if has_tariff(terms) else None
+            rows.append({"input": name, "change": change, "npv": worth, "lcoe": lcoe(flow, terms)})
+    table = pd.DataFrame(rows).astype({"npv": float, "lcoe": float})
+    return table.sort_values("input", kind="stable", ignore_index=True)
+
+
+def _cases(venture: Venture, config: FinanceConfig, factor: float) -> dict[str, tuple[Venture, FinanceConfig]]:
+    energy = venture.energy_kwh * factor
+    used = np.minimum(venture.self_consumed_kwh, energy)  # the change falls on the export first
+    cases = {
+        "capital": (replace(venture, capital=venture.capital * factor, land=venture.land * factor), config),
+        "yield": (replace(venture, energy_kwh=energy, self_consumed_kwh=used), config),
+    }
+    if has_tariff(config):
+        export, own = (factor * (price or 0) for price in (config.export_tariff, config.self_consumption_tariff))
+        cases["tariffs"] = venture, replace(config, export_tariff=export, self_consumption_tariff=own)
+    if venture.running_cost:
+        cases["running cost"] = replace(venture, running_cost=venture.running_cost * factor), config
+    if config.discount_rate:
+        cases["discount rate"] = venture, replace(config, discount_rate=config.discount_rate * factor)
+    return cases

@@ -1,0 +1,1 @@
+"""What a site uses: its bills and its load profile."""
