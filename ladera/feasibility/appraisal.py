@@ -8,13 +8,13 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 from ladera.config import Config
-from ladera.config.feasibility import DemandConfig, EmissionsConfig, FinanceConfig, StorageConfig, WindConfig
+from ladera.config.feasibility import DemandConfig, EmissionsConfig, StorageConfig, WindConfig
 from ladera.errors import warn
 from ladera.feasibility.demand import MONTH_DAYS, Balance, Load, balance_of, even_output, self_consumed_kwh
 from ladera.feasibility.electrical import Electrical, design_electrical
 from ladera.feasibility.emissions import avoided_t
 from ladera.feasibility.finance import Quantities, ageing
-from ladera.feasibility.money import Money, price
+from ladera.feasibility.money import Money, has_money_settings, price
 from ladera.feasibility.storage import Battery, size_battery
 from ladera.feasibility.wind import Frames, WindSizing, size_for_wind
 from ladera.layout.tables import Tables
@@ -76,7 +76,7 @@ def appraise(plant: Plant, load: Load | None, config: Config) -> Appraisal:
     electrical = design_electrical(plant.quantities.kwp, plant.tables, plant.hourly, config)
     found = Appraisal(electrical, _wind(plant.frames, config.wind), _battery(load, config.storage))
     if plant.annual_kwh is None:
-        if load or config.finance != FinanceConfig() or config.emissions != EmissionsConfig():
+        if load or has_money_settings(config.finance) or config.emissions != EmissionsConfig():
             warn(
                 "A clear sky gives only a ceiling, so there is no money, CO2 or demand figure. "
                 "Add --weather FILE, --weather pvgis or --ghi KWH_M2."

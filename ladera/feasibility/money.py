@@ -59,6 +59,11 @@ class Money:
         return sensitivity(self.venture, self.config)
 
 
+def has_money_settings(config: FinanceConfig) -> bool:
+    """The life and the degradation do not count, since emissions use them too."""
+    return config != FinanceConfig(years=config.years, degradation=config.degradation)
+
+
 def price(
     quantities: Quantities, annual_kwh: float, self_consumed_kwh: FloatArray | None, config: FinanceConfig
 ) -> Money | None:
@@ -69,7 +74,7 @@ def price(
         keys = ", ".join(f"finance.cost_per_{name}" for name in unused)
         warn(f"Without {source} there is no quantity for {keys}. Put that cost in finance.capital.")
     if not items:
-        if config != FinanceConfig():
+        if has_money_settings(config):
             warn("There is no money figure without a capital cost. Set finance.capital or finance.cost_per_kwp.")
         return None
     venture = finance.venture_of(quantities, annual_kwh, self_consumed_kwh, config)

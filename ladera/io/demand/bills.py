@@ -81,8 +81,6 @@ def read_bills(path: FilePath) -> Bills:
 
 
 def _month_header(names: list[str]) -> str | None:
-    if any(re.fullmatch(r"[\d.,]+", name) for name in names) or any("," in name and " " not in name for name in names):
-        return None
     return next((name for known in MONTH_HEADERS for name in names if words_of(name) == known), None)
 
 

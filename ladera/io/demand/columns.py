@@ -18,6 +18,8 @@ ENERGY_UNIT = re.compile(r"(?<![a-z])([km]?)w[ .·-]?h(?![a-z])")
 POWER_UNIT = re.compile(r"(?<![a-z])([km]?)w(?![a-z])")
 USE = re.compile(r"consum|load|demand|usage|carga|energ|electricity|power|potencia|import|(?<![a-z])use(?![a-z])")
 NOT_USE = re.compile(r"price|precio|cost|tarif|importe|export|genera|reactiv|[$€£]|(/|per |por )[km]?wh")
+MOST_TITLES = 6
+NUMBER = r"(?i)[-+−]?[\d.,][\d.,\s'’]*(?:e[-+]?\d+)?\s*(?:[km]?wh?)?"
 TOTAL = re.compile(r"(grand |annual )?total|sum|mean|average|media|promedio")
 
 
@@ -42,11 +44,40 @@ def only_column(headers: list[str], path: FilePath) -> str:
 
 
 def read_rows(path: FilePath, is_header: Callable[[list[str]], bool], example: str) -> pd.DataFrame:
-    """The rows under the header, without the totals and means at the foot."""
-    try:
-        table = read_csv_table(path, is_header)
-    except InputError as error:
-        raise InputError(str(error).replace("Check their names.", f"Name them, for example, {example}.")) from error
+    """The rows under the header, without the totals and means at the foot.
+
+    A title such as "Energy use by month" passes for a header too, but has no numbers under its words.
+    """
+    tried: list[list[str]] = []
+
+    def is_new_header(names: list[str]) -> bool:
+        if found := names not in tried and is_header(names):
+            tried.append(names)
+        return found
+
+    fault = f"{Path(path).name} has no header with numbers under it. Name its columns, for example, {example}."
+    for attempt in range(MOST_TITLES):
+        try:
+            table = read_csv_table(path, is_new_header)
+        except InputError as error:
+            if len(tried) > attempt:  # a fault under this header, which matters unless a later one does better
+                fault = str(error)
+            elif "no header row" in str(error):
+                break
+            else:
+                raise
+        else:
+            if table.empty or any(map(_is_numeric, (table[header] for header in use_columns(table)))):
+                return _without_totals(table)
+    raise InputError(fault)
+
+
+def _is_numeric(column: pd.Series) -> bool:
+    cells = column.iloc[:: max(1, len(column) // 500)]
+    return bool(cells.str.fullmatch(NUMBER).mean() >= 0.5)
+
+
+def _without_totals(table: pd.DataFrame) -> pd.DataFrame:
     end = len(table)
     while end and TOTAL.match(plain_name(next(filter(None, table.iloc[end - 1])))):
         end -= 1

@@ -47,12 +47,9 @@ def read_profile(path: FilePath, utc_offset_h: float | None = None) -> Load:
 
 
 def _is_header(names: list[str]) -> bool:
-    """A title may speak of load too, but it is one cell of several words."""
-    uses, filled = use_columns(names), list(filter(None, names))
-    if not uses or any(re.search("[,;\t]", name) and " " not in name for name in names):
-        return False
-    timed = find_columns(names).keys() & {"date", "time", "hour"} or (names[0] == "" and len(filled) == 1)
-    return bool(timed) or (len(names) == 1 and len(names[0].split()) <= 2 and bool(re.search("w", names[0])))
+    """A column of use, with times beside it or alone."""
+    timed = find_columns(names).keys() & {"date", "time", "hour"} or names[0] == ""
+    return bool(use_columns(names) and (timed or (len(names) == 1 and not re.search("[,;\t]", names[0]))))
 
 
 def _times(table: pd.DataFrame, columns: dict[str, str], use: str, path: FilePath) -> pd.DatetimeIndex:
