@@ -4,10 +4,10 @@ import dataclasses
 import os
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress
 from typing import Any, Unpack
 
 import geopandas as gpd
-import numpy as np
 import pandas as pd
 
 from ladera.arrays import IntArray
@@ -18,6 +18,7 @@ from ladera.inputs import (
     SizedSource,
     open_dem,
 )
+from ladera.io.demand.load import read_load
 from ladera.io.earlier_plan import EarlierPlan, plan_beside
 from ladera.io.files import existing_file
 from ladera.io.shapes.footprints import read_tables
@@ -49,7 +50,7 @@ class Check(Plan):
     @cached_property
     def _layers(self) -> dict[str, gpd.GeoDataFrame]:
         layers = layers_of(self._result)
-        faults = [", ".join(np.compress(row, FAULTS)) for row in self._found[list(FAULTS)].to_numpy()]
+        faults = [", ".join(compress(FAULTS, row)) for row in self._found[list(FAULTS)].to_numpy()]
         tables = layers["tables"].assign(id=self._ids, clearance_m=self._found["clearance_m"], faults=faults)
         faulty = tables.loc[tables["faults"] != "", FAULT_FIELDS]
         return layers | {"tables": tables} | ({"faults": faulty} if len(faulty) else {})
@@ -108,7 +109,7 @@ def check(
         has_parcel = parcel is not None or bool(earlier.has_parcel and earlier.layer("boundary"))
         site = site_around(terrain, drawn, parcel, has_parcel, listed(exclude), listed(obstacles), earlier, resolved)
         sky = load_weather(weather, ghi, site.frame, elevation_of(site), resolved.energy)
-        study = Study.of(site, sky, horizon_of(resolved), resolved)
+        study = Study.of(site, sky, horizon_of(resolved), resolved, read_load(resolved.demand))
 
         work = worksite(study.site, study.config)
         layout = layout_of(work, drawn, planned_roads(earlier, site.frame), reseat)

@@ -37,6 +37,7 @@ class Drawn:
     survey_crs: pyproj.CRS | None
     tilt_deg: FloatArray
     azimuth_deg: FloatArray
+    centre_m: FloatArray  # the height of a footprint's centre
     lift_m: FloatArray
     pitch_m: FloatArray
 
@@ -57,7 +58,8 @@ def layout_of(work: Worksite, drawn: Drawn, roads: Roads, reseat: bool) -> Layou
         raised = structure.table.clearance_m - clearances(corners[in_plan], structure, site.ground, moving)
         over_no_data = np.nanmean(site.ground.z) + structure.table.clearance_m + structure.rise
         raised = np.where(np.isnan(raised), over_no_data, raised) + np.nan_to_num(drawn.lift_m[in_plan])
-        corners[in_plan, :, 2] += raised[:, None]
+        stated = np.isfinite(drawn.centre_m[in_plan]) & (not reseat)
+        corners[in_plan, :, 2] += np.where(stated, drawn.centre_m[in_plan], raised)[:, None]
 
     pitches = measured_pitches(corners, len(structure.faces))
     subset, row, as_planned = grouped(corners, drawn.subset, drawn.row, pitches, structure)

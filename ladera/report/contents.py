@@ -14,6 +14,7 @@ from ladera.io.export.grid import Grid, asked_crs
 from ladera.io.export.qml import style_of
 from ladera.io.export.series import hourly_output, pile_list, tracker_angles
 from ladera.io.files import FilePath
+from ladera.results.feasibility import feasibility_tables
 from ladera.results.result import Result
 
 Layers = Mapping[str, gpd.GeoDataFrame]
@@ -56,6 +57,7 @@ def files_of(result: Result, layers: Layers, summary: dict[str, Any], grid: Grid
         "layout.png": partial(write_picture, result, layers),
         "report.html": lambda path: text_writer(report_html(result, layers, summary))(path),
     }
+    files |= {f"{stem}.csv": partial(write_csv, table) for stem, table in feasibility_tables(result).items()}
     if result.layout.controls:
         files["tracker_angles.csv"] = lambda path: write_csv(tracker_angles(result, ids), path)
     for kind in result.config.output.export:

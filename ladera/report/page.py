@@ -11,10 +11,12 @@ import geopandas as gpd
 from ladera.io.export.markup import escaped
 from ladera.report import page_tables
 from ladera.report.charts import monthly_chart
+from ladera.report.feasibility import feasibility_html
 from ladera.report.map_data import map_data
 from ladera.report.page_parts import amount, pair, section
 from ladera.report.page_tables import Summary
 from ladera.report.row_section import row_section
+from ladera.results.faults import FAULTS
 from ladera.results.result import Result
 
 NAMED_TABLES = 30  # of each fault
@@ -36,6 +38,7 @@ def report_html(result: Result, layers: Mapping[str, gpd.GeoDataFrame], summary:
         pair(f"<div>{monthly}{page_tables.land_section(summary)}</div>", page_tables.loss_section(summary)),
         page_tables.comparison_section(summary),
         page_tables.backtracking_section(summary),
+        f'<div class="feasibility">{feasibility_html(result)}</div>',
         pair(page_tables.quantity_section(result, summary), page_tables.assumption_section(result, summary)),
         f"<footer>Made with Ladera {summary['ladera_version']}. A planning study: the ground, the structure and the "
         "grid connection need their own surveys and design.</footer>",
@@ -102,7 +105,7 @@ def _notices(summary: Summary) -> str:
     for fault, ids in summary.get("faults", {}).items():
         if ids:
             listed = ", ".join(map(str, ids[:NAMED_TABLES])) + ", …" * (len(ids) > NAMED_TABLES)
-            warnings.append(f"{fault.replace('_', ' ').capitalize()}, {_counted(len(ids), 'table')}: {listed}")
+            warnings.append(f"{_counted(len(ids), 'table')} {FAULTS[fault]}: {listed}")
     if summary["energy"]["annual_mwh"] is None:
         warnings.append("No weather was given. Energies are for a cloudless year, and real ones will be lower.")
     items = "".join(f"<li>{escaped(line)}</li>" for line in [*warnings, *summary["warnings"]])

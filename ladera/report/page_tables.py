@@ -11,7 +11,12 @@ from ladera.shading import SHADE_LIMIT
 
 Summary = dict[str, Any]
 
-LAND = {"used": "Tables and row aisles", "no_data": "No height data", "spare": "Subset aisles and corners"}
+LAND = {
+    "used": "Tables and row aisles",
+    "no_data": "No height data",
+    "shaded_by_ground": "Shaded by ground or obstacles",
+    "spare": "Subset aisles and corners",
+}
 LOSSES = {
     "transposition": "Onto the module plane",
     "horizon": "Far horizon",
@@ -114,7 +119,7 @@ def quantity_section(result: Result, summary: Summary) -> str:
     elif reveal["min"] is not None:
         rows += [
             [f"Piles, with a reveal of {reveal['min']:.2f} to {reveal['max']:.2f} m", f"{works['piles']:,}"],
-            ["Pile length above ground, m", amount(np.nansum(result.piles.reveal_m))],
+            ["Pile length above ground, m", amount(float(np.nansum(result.piles.reveal_m)))],
             ["Piles that need earthworks", f"{works['piles_out_of_range']:,}"],
             ["Cut, m³", amount(works["cut_m3"])],
             ["Fill, m³", amount(works["fill_m3"])],
@@ -133,7 +138,7 @@ def design_window(summary: Summary) -> str:
 
 def assumption_section(result: Result, summary: Summary) -> str:
     config, energy, pitch = result.config, summary["energy"], summary["layout"]["pitch_m"]
-    module, layout = config.module, config.layout
+    module, layout, reach_m = config.module, config.layout, config.terrain.reach_m
     structure = {
         "fixed": f"Fixed tables, tilted {layout.tilt:.3g}° toward azimuth {layout.azimuth:.4g}°",
         "east-west": f"East-west pairs, tilted {layout.tilt:.3g}°, in rows toward azimuth {layout.azimuth:.4g}°",
@@ -153,16 +158,19 @@ def assumption_section(result: Result, summary: Summary) -> str:
         f"{config.table.orientation}, {100 * module.power_per_c:.2f}% per °C".replace(", -", ", −")
         + f", bifaciality {module.bifaciality:g}" * bool(module.bifaciality),
         "Inverter": f"DC/AC ratio {config.inverter.dc_ac_ratio:g}, efficiency {config.inverter.efficiency:.1%}",
-        "Pitch": pitch["median"]
-        and f"{pitch['min']:.2f} to {pitch['max']:.2f} m; median {pitch['median']:.2f} m, "
-        f"a ground cover ratio of {summary['layout']['gcr']:.2f}",
+        "Pitch": pitch["median"] and f"{_pitches(pitch)}, a ground cover ratio of {summary['layout']['gcr']:.2f}",
         "Surface": f"{surface}. Setback {layout.setback_m:g} m",
-        "Shade-free": f"No table has more than {SHADE_LIMIT:.1%} of its area shaded {design_window(summary)}, by tables"
-        + (f", obstacles or ground within {config.terrain.reach_m:g} m" if config.terrain.reach_m else " or obstacles"),
-        "Weather": f"{energy['weather']}: {energy['ghi_kwh_m2']:,.0f} kWh/m² a year on level ground, and "
-        f"{energy['poa_kwh_m2']:,.0f} on the modules after shade",
+        "Shade": f"A table counts as shade-free if at most {SHADE_LIMIT:.1%} of it is shaded {design_window(summary)}, "
+        + (f"by tables, obstacles or ground within {reach_m:g} m" if reach_m else "by tables or obstacles"),
+        "Weather": f"{energy['ghi_kwh_m2']:,.0f} kWh/m² a year on level ground, and {energy['poa_kwh_m2']:,.0f} on the "
+        f"modules after shade. Source: {energy['weather']}",
         "Energy": energy["annual_mwh"]
         and f"A mean year, before the modules age. P90 is reached in nine years of ten, given a standard "
         f"uncertainty of {energy['uncertainty']:.1%}",
     }
     return section("Assumptions", table([], [[name, f"{text}."] for name, text in rows.items() if text], "words"))
+
+
+def _pitches(pitch: dict[str, float]) -> str:
+    least, median, most = (f"{pitch[key]:.2f}" for key in ("min", "median", "max"))
+    return f"{median} m" if least == most else f"{least} to {most} m; median {median} m"

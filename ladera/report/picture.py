@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from pathlib import Path as FilePath
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -100,7 +101,7 @@ def _headline(result: Result) -> str:
     return f"{energy.dc_kwp:,.0f} kWp  ·  {len(result.layout.tables):,} tables  ·  {mwh}"
 
 
-def _style(look: Look) -> dict[str, object]:
+def _style(look: Look) -> dict[str, Any]:
     fill = to_rgba(look.fill, look.opacity) if look.fill else "none"
     return {"facecolor": fill, "edgecolor": look.line, "linewidth": look.width, "zorder": 2, "snap": False}
 

@@ -32,7 +32,7 @@ def row_section(result: Result, ids: np.ndarray) -> str:
     cut, edges = _cut(result.layout.scene.corners_at(suns[moment]), origin, across, reach)
     if not len(cut):
         return ""
-    margin = 0.8 * tables.sides_m[middle, 1]
+    margin = max(0.8 * tables.sides_m[middle, 1], 0.7 * reach - np.ptp(edges[..., 0]) / 2)
     v = np.linspace(edges[..., 0].min() - margin, edges[..., 0].max() + margin, PROFILE_POINTS)
     profile = np.column_stack([v, ground.height(*(origin + v[:, None] * across).T)])
     profile = profile[np.isfinite(profile[:, 1])]

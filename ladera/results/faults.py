@@ -10,7 +10,15 @@ from ladera.layout.arrange import Layout
 from ladera.layout.clearance import clearances
 from ladera.layout.worksite import Worksite
 
-FAULTS = ("shaded", "overlap", "clearance", "no_data", "outside", "setback", "excluded")
+FAULTS = {
+    "shaded": "shaded in the design window",
+    "overlap": "overlapping another in plan",
+    "clearance": "too close to the ground",
+    "no_data": "over ground with no heights",
+    "outside": "outside the boundary",
+    "setback": "within the setback",
+    "excluded": "on an exclusion or an obstacle",
+}
 PLAN_TOLERANCE_M = 0.005  # coordinates are rounded in every file, and most coarsely in a drawing
 HEIGHT_TOLERANCE_M = 0.02
 ALOFT_M = 0.3  # over the highest that a plan would set a table

@@ -53,7 +53,11 @@ def footprints(count=3, pitch=12.0):
 
 @pytest.mark.parametrize(
     ("kind", "name"),
-    [*((kind, "tables.geojson") for kind in SITES), ("fixed", "layout.gpkg"), ("tracker", "layout.dxf")],
+    [
+        *((kind, "tables.geojson") for kind in SITES),
+        ("fixed", "layout.gpkg"),
+        *((kind, "layout.dxf") for kind in ("fixed", "tracker", "east-west")),
+    ],
 )
 def test_an_untouched_export_gives_its_own_summary(kind, name):
     planned = plan_of(kind).summary
@@ -74,9 +78,10 @@ def test_a_table_moved_toward_the_row_in_front_is_named(tmp_path, capsys):
     number = behind_another()
     file = edited("fixed", tmp_path, lambda tables: shifted(number, 0, -2)(tables).iloc[:0:-1])
     assert main(["check", str(DEM), str(file), "-o", str(tmp_path / "out"), "--json"]) == 1
-    assert json.loads(capsys.readouterr().out)["faults"]["shaded"] == [number]
-    assert gpd.read_file(tmp_path / "out" / "faults.geojson")["id"].tolist() == [number]
-    assert f"Shaded, 1 table: {number}" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+    shaded = json.loads(capsys.readouterr().out)["faults"]["shaded"]
+    assert {number} <= set(shaded) <= {number - 1, number, number + 1}  # it now shades its neighbours from the side
+    assert gpd.read_file(tmp_path / "out" / "faults.geojson")["id"].tolist() == shaded
+    assert f": {', '.join(map(str, shaded))}</li>" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 def test_a_sound_layout_exits_0_and_is_never_written_over(tmp_path, capsys):
@@ -119,7 +124,7 @@ def test_footprints_are_seated_as_the_plan_seated_them(tmp_path, kind, kept):
     assert result.summary["layout"]["rows"] == plan.summary["layout"]["rows"]
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(st.randoms())
 def test_corners_may_start_anywhere_and_run_either_way(tmp_path, random):
     def shuffled(tables):

@@ -13,7 +13,8 @@ from ezdxf.document import Drawing
 from ezdxf.enums import TextEntityAlignment
 
 from ladera.arrays import FloatArray
-from ladera.io.export.dxf_bulk import ATTRIBUTES, Bulk
+from ladera.io.export.dxf_bulk import Bulk
+from ladera.io.export.dxf_tables import define_tables
 from ladera.io.export.grid import Grid
 from ladera.io.export.height_grid import HeightGrid
 from ladera.results.result import Result
@@ -29,7 +30,7 @@ COLOURS = {
     "SUBSETS": 30,
     "ROWS": 8,
     "TABLES": 150,
-    "TABLES_2D": 150,
+    "TABLES_3D": 150,
     "TABLE_IDS": 8,
     "PILES": 8,
     "INVERTERS": 6,
@@ -38,7 +39,7 @@ COLOURS = {
     "LABELS": 7,
     "NORTH": 7,
 }
-SWITCHED_OFF = ("ROWS", "TABLE_IDS")
+SWITCHED_OFF = ("ROWS", "TABLE_IDS", "TABLES_3D")
 INSUNITS = {1.0: 6, 0.3048: 2, 0.3048006: 2}  # most programs know one foot only; the note names the unit
 CONTOUR_CELLS = 400
 TEXT_SHARE = 1 / 110  # of the site's size: 2.5 mm on a sheet of A3
@@ -59,7 +60,7 @@ def write_dxf(result: Result, layers: Mapping[str, gpd.GeoDataFrame], grid: Grid
     )
     low, high = around.min(axis=0), around.max(axis=0)
     text_height = float((high - low).max() * TEXT_SHARE)
-    blocks, sizes = _table_blocks(document, result, grid.unit_m)
+    references = define_tables(document, result.layout.tables, layers["tables"], corners[..., :2], grid.unit_m)
     _annotate(document, layers, grid, text_height)
     _north_arrow(document, grid, high + np.array([3, -10]) * text_height, text_height)
     _notes(document, result, grid, interval, low, text_height)
@@ -82,33 +83,13 @@ def write_dxf(result: Result, layers: Mapping[str, gpd.GeoDataFrame], grid: Grid
                 bulk.outlines(name.upper(), grid.shapes(features.geometry.to_numpy()))
         if len(result.layout.roads.lines):
             bulk.outlines("ROAD_EDGES", grid.shapes(np.array([result.layout.roads.surface])))
-        bulk.quads("TABLES_2D", corners[..., :2])
-        bulk.tables(blocks, sizes / grid.unit_m, corners, layers["tables"], _id_height(sizes) / grid.unit_m)
+        bulk.references("TABLES", references)
+        bulk.faces("TABLES_3D", corners)
         feet = np.column_stack([result.piles.tops[:, :2], result.piles.ground_m])
         bulk.points("PILES", grid.points(feet[np.isfinite(feet[:, 2])]))
         file.write(tail)
         file.seek(seed_at)
         file.write(f"{bulk.next_handle:08X}")
-
-
-def _id_height(sizes_m: FloatArray) -> float:
-    return float(sizes_m.min()) / 4
-
-
-def _table_blocks(document: Drawing, result: Result, unit_m: float) -> tuple[np.ndarray, FloatArray]:
-    """One block for each size of table. Gives every table's block, and that block's sides in metres."""
-    tables = result.layout.tables
-    kinds, first, kind = np.unique(
-        np.column_stack([tables.modules_up, tables.modules_along]), axis=0, return_index=True, return_inverse=True
-    )
-    names, sizes = np.array([f"TABLE_{up}x{along}" for up, along in kinds]), tables.sides_m[first].round(3)
-    for name, size in zip(names.tolist(), sizes / unit_m, strict=True):
-        block = document.blocks.new(name)
-        block.add_3dface((np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * size / 2).tolist())
-        for tag in ATTRIBUTES:
-            look = {"layer": "TABLE_IDS", "height": _id_height(sizes) / unit_m, "flags": int(tag != "ID")}
-            block.add_attdef(tag, (0, 0), dxfattribs=look)
-    return names[kind.ravel()], sizes[kind.ravel()]
 
 
 def _annotate(document: Drawing, layers: Mapping[str, gpd.GeoDataFrame], grid: Grid, height: float) -> None:

@@ -19,7 +19,7 @@ def terrain_mesh(site: Site, most_cells: int) -> tuple[FloatArray, IntArray]:
 
 
 def quad_mesh(quads: FloatArray) -> tuple[FloatArray, IntArray]:
-    return quads.reshape(-1, 3), (4 * np.arange(len(quads))[:, None, None] + [[0, 1, 2], [0, 2, 3]]).reshape(-1, 3)
+    return quads.reshape(-1, 3), np.arange(4 * len(quads)).reshape(-1, 4)[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
 
 
 def y_up(points: FloatArray) -> FloatArray:

@@ -54,7 +54,7 @@ def _document(result: Result, ids: IntArray) -> Iterator[str]:
     yield from scenery
     turns = np.stack([along, np.cross(normals, along), normals], axis=2) @ nominal[model.ravel()]
     matrices = np.concatenate([turns, (1000 * tables.centres).round(1)[..., None]], axis=2)
-    for number, n, matrix in zip(ids, model.ravel(), matrices, strict=True):
+    for number, n, matrix in zip(ids, model.ravel().tolist(), matrices, strict=True):
         racks = _tags(instance_racks_array=f'<pv:instance_rack_ref id="RackOf{number}" url="#RackInstance{n}"/>')
         about = _extra(f'<pv:instance_table id="InstanceTable{number}">{racks}</pv:instance_table>')
         yield f'<node id="Table{number}"><matrix>{collada.numbers(matrix, 7)} 0 0 0 1</matrix>'

@@ -25,6 +25,7 @@ SIDES_M = (0.2, 500.0)
 ATTRIBUTES = {
     "tilt_deg": (("tilt_deg", "tilt"), 0, 85),
     "azimuth_deg": (("azimuth_deg", "azimuth_de", "azimuth"), 0, 360),
+    "centre_m": (("centre_m",), -500, 9000),
     "lift_m": (("lift_m",), 0, 20),
     "pitch_m": (("pitch_m",), 0, 10_000),
 }

@@ -31,8 +31,8 @@ def test_the_drawing_is_sound_and_gdal_finds_it_on_the_geojson(kind):
     assert not audit.fixes
 
     drawn, tables = gpd.read_file(out / "layout.dxf"), gpd.read_file(out / "tables.geojson").to_crs(UTM)
-    assert worst_miss(drawn[drawn["Layer"] == "TABLES"], corners_of(tables)) < 0.01
-    assert worst_miss(drawn[drawn["Layer"] == "TABLES_2D"], corners_of(tables)[..., :2]) < 0.01
+    assert worst_miss(drawn[drawn["Layer"] == "TABLES_3D"], corners_of(tables)) < 0.01
+    assert worst_miss(drawn[drawn["Layer"] == "TABLES"], corners_of(tables)[..., :2]) < 0.01
     assert (drawn["Layer"] == "PILES").sum() == plan_of(kind).summary["works"]["piles"]
     assert {"BOUNDARY", "SUBSETS", "ROWS", "OBSTACLES", "LABELS", "NORTH"} <= set(drawn["Layer"])
     assert shapely.box(*document.header["$EXTMIN"][:2], *document.header["$EXTMAX"][:2]).contains(tables.union_all())
@@ -59,7 +59,8 @@ def test_a_state_plane_drawing_is_in_feet_and_its_arrow_points_to_true_north(tmp
     document, drawn = ezdxf.readfile(file), gpd.read_file(file)
     assert document.units == ezdxf.units.FT
     wanted = corners_of(plan_of().tables.to_crs(2264)) * [1, 1, 3937 / 1200]
-    assert worst_miss(drawn[drawn["Layer"] == "TABLES"], wanted) < 0.01 / 0.3048
+    assert worst_miss(drawn[drawn["Layer"] == "TABLES_3D"], wanted) < 0.01 / 0.3048
+    assert worst_miss(drawn[drawn["Layer"] == "TABLES"], wanted[..., :2]) < 0.01 / 0.3048
     notch, _, tip, _ = document.query('LWPOLYLINE[layer=="NORTH"]')[0].get_points("xy")
     arrow = gpd.GeoSeries(shapely.points([notch, tip]), crs=2264).to_crs(4326)
     assert abs(np.diff(arrow.x)[0] / np.diff(arrow.y)[0]) < 0.002  # grid north is off by 0.013

@@ -1,0 +1,59 @@
+"""Tables as blocks of a drawing.
+
+A block is a footprint, and is inserted upright: 2D programs scatter a reference that is turned out of the plan. On a
+sloping row a footprint is skewed, which no reference can do to its block, so there is a block for each step of skew.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from ezdxf.document import Drawing
+
+from ladera.arrays import FloatArray
+from ladera.layout.tables import Tables
+
+# Those of the tables layer, and the height of the centre: enough to stand the footprint up again.
+ATTRIBUTES = ("ID", "SUBSET", "ROW", "MODULES", "DC_KWP", "PITCH_M", "TILT_DEG", "AZIMUTH_DEG", "CENTRE_M")
+SKEW_STEP_M = 0.01  # leaves a corner within 2.5 mm
+ID_SHARE = 0.25  # the height of a table's number, over its width
+
+
+@dataclass(frozen=True)
+class References:
+    """One for each table, in the drawing's unit."""
+
+    blocks: np.ndarray
+    centres: FloatArray
+    scales: FloatArray
+    rotations: FloatArray  # degrees, anticlockwise
+    attributes: pd.DataFrame
+    text_height: float
+
+
+def define_tables(
+    document: Drawing, tables: Tables, fields: pd.DataFrame, plan: FloatArray, unit_m: float
+) -> References:
+    """Add the blocks to the document. `plan` holds the tables' corners in the drawing, shape (n, 4, 2)."""
+    along, across = plan[:, 1] - plan[:, 0], plan[:, 3] - plan[:, 0]
+    lengths = np.hypot(*along.T)
+    depths = (along[:, 0] * across[:, 1] - along[:, 1] * across[:, 0]) / lengths
+    sides, skews = np.column_stack([lengths, depths]), (along * across).sum(axis=1) / lengths
+    steps = np.round(skews * unit_m / SKEW_STEP_M).astype(int)
+    keys = np.column_stack([tables.modules_up, tables.modules_along, steps])
+    kinds, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    names = [f"TABLE_{up}x{count}" + f"_{step:+}" * bool(step) for up, count, step in kinds]
+    text_height = float(ID_SHARE * np.median(depths))
+    for name, (length, depth), step in zip(names, sides[first], steps[first], strict=True):
+        block = document.blocks.new(name)
+        half_sides = np.array([[length, 0], [step * SKEW_STEP_M / unit_m, depth]]) / 2
+        block.add_lwpolyline(([[-1, -1], [1, -1], [1, 1], [-1, 1]] @ half_sides).tolist(), close=True)
+        for tag in ATTRIBUTES:
+            look = {"layer": "TABLE_IDS", "height": text_height, "flags": int(tag != "ID")}
+            block.add_attdef(tag, (0, 0), dxfattribs=look)
+    attributes = fields.assign(centre_m=tables.centres[:, 2].round(4))[[tag.lower() for tag in ATTRIBUTES]]
+    rotations = np.degrees(np.arctan2(along[:, 1], along[:, 0]))
+    kind = kind.ravel()
+    return References(
+        np.array(names)[kind], plan.mean(axis=1), sides / sides[first][kind], rotations, attributes, text_height
+    )
