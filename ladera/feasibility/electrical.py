@@ -71,9 +71,9 @@ def design_electrical(
         warn(f"There are no strings or inverter zones: {fault}")
         return Electrical(limits)
 
-    shortest, longest = (
-        (chosen, chosen) if chosen else (limits.min_modules, min(longest, max(limits.min_modules, math.ceil(wanted))))
-    )
+    # One string should not overload a small inverter, but from n to 2n − 1 modules can wire any count.
+    useful = max(2 * limits.min_modules - 1, math.ceil(wanted))
+    shortest, longest = (chosen, chosen) if chosen else (limits.min_modules, min(longest, useful))
     section = "tracker" if config.layout.structure == "tracker" else "table"
     up, along = getattr(config, section).modules_up, getattr(config, section).modules_along
     if tables is not None:

@@ -37,7 +37,9 @@ class Capacity:
 
     @property
     def largest_table(self) -> int:
-        return min(self.most_modules(), max(math.ceil(self.wanted_modules), self.string_modules))
+        """A larger one is shared among inverters. Where the limits allow, no share is too short for a string."""
+        unshared = max(math.ceil(self.wanted_modules), self.string_modules, 2 * self.limits.min_modules - 1)
+        return min(self.most_modules(), unshared)
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,9 @@ def place_inverters(corners: FloatArray, modules: IntArray, facing: IntArray, ca
     if modules.max() > capacity.largest_table:
         return _several_to_a_table(corners, modules, capacity)
     zone = np.zeros(len(modules), int)
-    # An inverter with too few inputs for every facing serves only one.
-    parts = facing if facing.max() >= capacity.inputs else np.zeros_like(facing)
+    # Where inputs cannot be shared evenly among the facings without starving the inverter, it serves only one.
+    starved = capacity.most_modules(int(facing.max()) + 1) < min(capacity.wanted_modules, capacity.most_modules())
+    parts = facing if starved else np.zeros_like(facing)
     for part in range(parts.max() + 1):
         own = parts == part
         zone[own] = _zones(xy[own], modules[own], facing[own], capacity) + (zone.max() + 1 if part else 0)

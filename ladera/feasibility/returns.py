@@ -4,6 +4,8 @@ import numpy as np
 
 from ladera.arrays import FloatArray
 
+NEGLIGIBLE = 1e-100  # of the largest flow; dividing by a smaller one could overflow
+
 
 def real_rate(nominal: float, inflation: float) -> float:
     return (1 + nominal) / (1 + inflation) - 1
@@ -19,6 +21,7 @@ def npv(flows: FloatArray, rate: float) -> float:
 
 def irr(flows: FloatArray) -> float | None:
     """The rate at which the NPV is zero: the nearest to zero if there are several, and None if there is none."""
+    flows = np.where(np.abs(flows) > NEGLIGIBLE * np.abs(flows).max(), flows, 0)
     if not (flows > 0).any() or not (flows < 0).any():
         return None
     # The NPV times (1 + rate) to the last year is a polynomial in 1 + rate.

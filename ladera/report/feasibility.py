@@ -2,6 +2,7 @@
 
 import dataclasses
 import io
+import re
 from html import escape
 
 from ladera.feasibility.money import Money
@@ -48,6 +49,7 @@ def _sensitivity_svg(money: Money) -> str:
         metadata = dict.fromkeys(("Creator", "Date", "Format", "Type"))
         sensitivity_figure(money).savefig(stream, format="svg", metadata=metadata)
     drawing = stream.getvalue().partition("<svg")[2]
+    drawing = re.sub("<style.*?</style>", "", drawing, count=1)  # its rule would apply to the whole page
     return f'<svg role="img" aria-label="Sensitivity plot" style="max-width:100%;height:auto"{drawing}'
 
 

@@ -104,7 +104,8 @@ def _wind(part: Figures, config: Figures) -> Lines:
 
 def _storage(part: Figures, config: Figures) -> Lines:
     terms = config["storage"]
-    load = f"{part['daily_kwh']:,.1f} kWh a day for {terms['autonomy_days']:g} days"
+    days = terms["autonomy_days"]
+    load = f"{part['daily_kwh']:,.1f} kWh a day for {days:g} day{'' if days == 1 else 's'}"
     return [
         ("load", f"{load}, to a depth of discharge of {terms['depth_of_discharge']:.0%}"),
         ("capacity", f"{part['capacity_wh']:,.0f} Wh, or {part['capacity_ah']:,.0f} Ah at {terms['voltage_v']:g} V"),

@@ -115,9 +115,15 @@ def test_cable_runs_there_and_back_from_each_string():
 
 
 def test_a_table_that_is_too_large_gets_several_inverters():
-    found, warnings = design(field(2, 2), {"inverter.ac_kw": 7, "inverter.max_dc_kw": 9})
+    found, warnings = design(field(2, 2), {"inverter.ac_kw": 7, "inverter.max_dc_kw": 9, "inverter.mppt_min_v": 200})
     assert found.inverters.modules.tolist() == [14] * 8
+    assert not found.inverters.loose_modules.any()
     assert "each table is a zone with up to 2 inverters" in warnings
+
+
+def test_an_odd_input_is_not_wasted_on_east_west_tables():
+    found, _ = design(field(20, 12, pairs=True), {"inverter.inputs": 3})
+    assert found.inverter_count == 480 / (3 * 2)
 
 
 def test_the_suggested_table_holds_whole_strings():

@@ -89,6 +89,10 @@ def test_without_a_capital_cost_there_is_no_money_figure():
         feasibility_study(100, 140, settings={"finance.export_tariff": 0.1})
 
 
+def test_a_plant_that_costs_next_to_nothing_has_no_irr():
+    assert returns.irr(np.array([-1e-320, 1500, 1500])) is None
+
+
 def test_payback_waits_for_the_total_to_stay_positive():
     assert returns.payback_years(np.array([-10.0, 20, -20, 40])) == 2.25
     assert returns.payback_years(np.array([-10.0, 20, -20])) is None

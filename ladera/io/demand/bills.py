@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray, IntArray
-from ladera.errors import InputError
+from ladera.errors import InputError, warn
 from ladera.io.demand.columns import (
     ENERGY_UNIT,
     POWER_UNIT,
     PREFIXES,
+    SPREADSHEET_EPOCH,
     amounts,
     only_column,
     read_rows,
@@ -22,11 +23,10 @@ from ladera.io.demand.columns import (
 )
 from ladera.io.files import FilePath, existing_file
 from ladera.io.limits import MAX_SMALL_TEXT_BYTES
-from ladera.io.text import MONTHS, plain_name, to_times
+from ladera.io.text import GROUPED, MONTHS, plain_name, to_times
 
 MONTH_HEADERS = ("month", "mes", "billing month", "period", "periodo", "billing period", "date", "fecha", "bill date")
 YEAR_HEADERS = ("year", "ano", "anio")
-EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,10 @@ def read_bills(path: FilePath) -> Bills:
         )
     unit = ENERGY_UNIT.search(use)
     kwh = amounts(table[use], path) * (PREFIXES[unit[1]] if unit else 1)
+    if not table.attrs.get("decimal") and kwh.max() < 1000 and table[use].str.fullmatch(GROUPED["."]).any():
+        warn(
+            f"The points under {use[:40]!r} in {name} are read as decimal points. If they mark thousands, remove them."
+        )
     order = np.lexsort((month, year))
     others = table.drop(columns=[when, use, year_header], errors="ignore").iloc[order]
     return Bills(path, year[order], month[order], kwh[order], others)
@@ -117,8 +121,8 @@ def _months_of_dates(column: pd.Series, path: FilePath) -> tuple[IntArray, IntAr
 
 
 def _year_and_month(words: list[str]) -> tuple[int, int] | None:
-    if len(words) == 1 and re.fullmatch(r"\d{5}", words[0]):  # a spreadsheet's count of days
-        date = EXCEL_EPOCH + pd.Timedelta(days=int(words[0]))
+    if len(words) == 1 and re.fullmatch(r"\d{5}", words[0]):
+        date = SPREADSHEET_EPOCH + pd.Timedelta(days=int(words[0]))
         return date.year, date.month
     if len(words) == 1 and re.fullmatch(r"\d{6}", words[0]):
         words = [words[0][:4], words[0][4:]]

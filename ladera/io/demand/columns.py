@@ -20,6 +20,7 @@ USE = re.compile(r"consum|load|demand|usage|carga|energ|electricity|power|potenc
 NOT_USE = re.compile(r"price|precio|cost|tarif|importe|export|genera|reactiv|[$€£]|(/|per |por )[km]?wh")
 MOST_TITLES = 6
 NUMBER = r"(?i)[-+−]?[\d.,][\d.,\s'’]*(?:e[-+]?\d+)?\s*(?:[km]?wh?)?"
+SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")  # a date that lost its format is a count of days from here
 TOTAL = re.compile(r"(grand |annual )?total|sum|mean|average|media|promedio")
 
 
@@ -68,13 +69,23 @@ def read_rows(path: FilePath, is_header: Callable[[list[str]], bool], example: s
                 raise
         else:
             if table.empty or any(map(_is_numeric, (table[header] for header in use_columns(table)))):
-                return _without_totals(table)
+                return _without_totals(_with_units(table))
     raise InputError(fault)
 
 
 def _is_numeric(column: pd.Series) -> bool:
     cells = column.iloc[:: max(1, len(column) // 500)]
     return bool(cells.str.fullmatch(NUMBER).mean() >= 0.5)
+
+
+def _with_units(table: pd.DataFrame) -> pd.DataFrame:
+    """A row of units under the header becomes part of it."""
+    if table.empty or any(re.search(r"\d", cell) for cell in table.iloc[0]):
+        return table
+    units = {header: plain_name(cell).strip("()[]") for header, cell in table.iloc[0].items()}
+    return table.iloc[1:].rename(
+        columns={header: f"{header} ({unit})" for header, unit in units.items() if unit and header}
+    )
 
 
 def _without_totals(table: pd.DataFrame) -> pd.DataFrame:
@@ -90,10 +101,12 @@ def amounts(column: pd.Series, path: FilePath, blanks: bool = False, least: floa
         unit = re.escape((ENERGY_UNIT.search(str(column.name)) or ["kwh"])[0])
         column = column.str.replace(rf"(?i)\s*(%|{unit})$", "", regex=True)
     values = to_numbers(column, path)
-    if (bad := (values < least) | (values > MOST) | (np.isnan(values) & (not blanks))).any():
+    if (values > MOST).any():
+        raise InputError(f"{Path(path).name} has {np.nanmax(values):g} under {str(column.name)[:40]!r}. Correct it.")
+    if (bad := (values < least) | (np.isnan(values) & (not blanks))).any():
         row = int(bad.argmax())
         raise InputError(
             f"{Path(path).name}, line {column.index[row]}, has {column.iloc[row][:40]!r} "
-            f"under {str(column.name)[:40]!r}. Give a number from {least:g} to {MOST:g}."
+            f"under {str(column.name)[:40]!r}. Give a number of {least:g} or more."
         )
     return values

@@ -47,7 +47,7 @@ def _degree_days(bills: Bills, cooling_base_c: float | None, heating_base_c: flo
     mean_c = in_model_units(amounts(bills.others[headers[0]], bills.path, least=COLDEST_MONTH), unit_of(headers[0]), 1)
     above = 0 if cooling_base_c is None else (mean_c - cooling_base_c).clip(min=0)
     below = 0 if heating_base_c is None else (heating_base_c - mean_c).clip(min=0)
-    return bills.days * np.add(above, below, dtype=float)
+    return np.asarray(bills.days * (above + below), float)
 
 
 def _matching(bills: Bills, pattern: re.Pattern[str]) -> list[str]:

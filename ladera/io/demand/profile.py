@@ -9,7 +9,16 @@ import pandas as pd
 from ladera.arrays import FloatArray
 from ladera.errors import InputError, warn
 from ladera.feasibility.demand import HOURS, MONTH_DAYS, Load, hour_of_year
-from ladera.io.demand.columns import ENERGY_UNIT, POWER_UNIT, PREFIXES, amounts, only_column, read_rows, use_columns
+from ladera.io.demand.columns import (
+    ENERGY_UNIT,
+    POWER_UNIT,
+    PREFIXES,
+    SPREADSHEET_EPOCH,
+    amounts,
+    only_column,
+    read_rows,
+    use_columns,
+)
 from ladera.io.files import FilePath
 from ladera.io.text import to_numbers, to_times
 from ladera.io.weather.columns import find_columns
@@ -17,6 +26,7 @@ from ladera.io.weather.record import HOUR, clock_from, without_zone
 from ladera.io.weather.table import ANY_YEAR, ZONE
 
 ANY_DAY = "2023-01-01"
+LAST_DAY = 99_999  # of a spreadsheet's count; in the year 2173
 STEPS_AN_HOUR = (1, 2, 4, 6, 12, 60)
 MAX_MISSING_SHARE = 0.25  # of a month's hours; the rest still shows its daily shape
 CLOCK_ONLY = re.compile(r"\d\d?[:.h]\d\d(:\d\d)?\s*([ap]\.? ?m\.?)?", re.IGNORECASE)
@@ -59,6 +69,8 @@ def _times(table: pd.DataFrame, columns: dict[str, str], use: str, path: FilePat
         return clock_from(parts, table.index, Path(path).name)
     header = columns.get("time") or columns.get("hour") or columns.get("date") or table.columns[0]
     stamps, first = table[header], table[header].iloc[0]
+    if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", first) and header != use:
+        return (SPREADSHEET_EPOCH + pd.to_timedelta(amounts(stamps, path).clip(max=LAST_DAY), "D")).round("min")
     counted, of_day = re.fullmatch(r"\d{1,4}([.,]\d+)?", first), CLOCK_ONLY.fullmatch(first)
     if "date" in columns and (counted or of_day):
         stamps = table[columns["date"]] + " " + stamps

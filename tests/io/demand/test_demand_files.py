@@ -67,11 +67,22 @@ def test_bad_bills_name_their_fault(tmp_path, header, rows, cause):
         ("time,kwh", lambda t, kw: f"{t + pd.Timedelta(hours=1)},{kw}"),
         ("Fecha;Hora;Consumo_kWh", lambda t, kw: f"{t:%d/%m/%Y};{t.hour + 1};{kw}".replace(".", ",")),
         ("month,day,hour,kW", lambda t, kw: f"{t.month},{t.day},{t.hour},{kw}"),
+        (
+            "time,load\n,kW",
+            lambda t, kw: f"{45_000 + (t - pd.Timestamp('2023-03-15')) / pd.Timedelta(days=1):.5f},{kw}",
+        ),
+        ("Load profile by time of day\ntime,kW", lambda t, kw: f"{t},{kw}"),
         ("kW", lambda t, kw: f"{kw}"),
     ],
 )
 def test_a_year_of_load_in_its_usual_forms(tmp_path, header, row):
     assert read_profile(saved(tmp_path, header, map(row, YEAR, KW))).kw == pytest.approx(KW)
+
+
+def test_points_that_may_mark_thousands_are_not_read_in_silence(tmp_path):
+    with collect_warnings() as warnings:
+        read_bills(saved(tmp_path, "mes;kwh", ["enero;32.450", "febrero;31.200"]))
+    assert "thousands" in warnings[0]
 
 
 def test_a_typical_day_of_quarter_hour_energies(tmp_path):
