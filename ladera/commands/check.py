@@ -20,6 +20,7 @@ from ladera.inputs import (
 )
 from ladera.io.demand.load import read_load
 from ladera.io.earlier_plan import EarlierPlan, plan_beside
+from ladera.io.export.grid import Grid
 from ladera.io.files import existing_file
 from ladera.io.shapes.footprints import read_tables
 from ladera.io.weather.load import Totals, WeatherSource, load_weather
@@ -108,6 +109,7 @@ def check(
         drawn = read_tables(tables, tables_layer, reading, terrain)
         has_parcel = parcel is not None or bool(earlier.has_parcel and earlier.layer("boundary"))
         site = site_around(terrain, drawn, parcel, has_parcel, listed(exclude), listed(obstacles), earlier, resolved)
+        Grid.of(site, resolved.output.crs)  # refuses a system that does not suit the site, before the long work
         sky = load_weather(weather, ghi, site.frame, elevation_of(site), resolved.energy)
         study = Study.of(site, sky, horizon_of(resolved), resolved, read_load(resolved.demand))
 

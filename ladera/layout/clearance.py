@@ -1,15 +1,13 @@
 """The ground under tables of any size and direction, in the local frame."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from ladera.arrays import FloatArray
+from ladera.arrays import FloatArray, IntArray
 from ladera.layout.structure import Structure
 from ladera.terrain.ground import Ground
 
 STEP_M = (0.2, 1.0)  # half a DEM cell, kept within these
-POINTS_AT_ONCE = 500_000
+POINTS_AT_ONCE = 200_000
 
 
 def gradients(corners: FloatArray, ground: Ground) -> FloatArray:
@@ -31,12 +29,24 @@ def clearances(corners: FloatArray, structure: Structure, ground: Ground, moving
     stations = _spaced(lengths.max(), step)
     shares = np.column_stack([np.repeat(stations, len(section)), np.tile(section, (len(stations), 1))])
 
-    def least() -> Iterator[FloatArray]:
-        for part in np.array_split(np.arange(len(corners)), len(corners) * len(shares) // POINTS_AT_ONCE + 1):
-            x, y, z = np.moveaxis(corners[part].mean(axis=1, keepdims=True) + shares @ axes[part], -1, 0)
-            yield (z - ground.height(x, y)).min(axis=1)
+    def least(part: IntArray) -> FloatArray:
+        centres, points = corners[part].mean(axis=1), np.broadcast_to(shares, (len(part), *shares.shape))
+        if not moving:
+            points = np.hstack([points, _at_cell_centres(points, centres, axes[part, :2, :2], ground)])
+        x, y, z = np.moveaxis(centres[:, None] + points @ axes[part], -1, 0)
+        return (z - ground.height(x, y)).min(axis=1)
 
-    return np.concatenate(list(least()))
+    parts = np.array_split(np.arange(len(corners)), len(corners) * len(shares) // POINTS_AT_ONCE + 1)
+    return np.concatenate([least(part) for part in parts])
+
+
+def _at_cell_centres(shares: FloatArray, centres: FloatArray, sides: FloatArray, ground: Ground) -> FloatArray:
+    """Each point moved to the nearest centre of a DEM cell, where the ground peaks, but kept on its table."""
+    cells_per_share = sides @ ground.cells_per_m.T
+    cells = np.column_stack(ground.cell(*centres[:, :2].T))[:, None] + shares[..., :2] @ cells_per_share
+    moved = shares.copy()
+    moved[..., :2] += (cells.round() - cells) @ np.linalg.inv(cells_per_share)
+    return moved.clip(-0.5, 0.5)
 
 
 def _spaced(length: float, step: float) -> FloatArray:

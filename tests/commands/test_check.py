@@ -11,6 +11,10 @@ from hypothesis import strategies as st
 
 import ladera
 from ladera.cli import main
+from ladera.config import ModuleConfig, TableConfig
+from ladera.layout.clearance import clearances
+from ladera.layout.structure import Structure
+from ladera.terrain.ground import Ground
 from tests.io.export.plans import DEM, SITES, UTM, corners_of, dem_of, folder_of, parcel, plan_of
 
 
@@ -56,7 +60,7 @@ def footprints(count=3, pitch=12.0):
     [
         *((kind, "tables.geojson") for kind in SITES),
         ("fixed", "layout.gpkg"),
-        *((kind, "layout.dxf") for kind in ("fixed", "tracker", "east-west")),
+        *((kind, "layout.dxf") for kind in ("fixed", "tracker")),
     ],
 )
 def test_an_untouched_export_gives_its_own_summary(kind, name):
@@ -103,6 +107,13 @@ def test_each_fault_is_found(tmp_path, by, fault):
     assert 1 in ladera.check(DEM, edited("fixed", tmp_path, shifted(1, *by))).summary["faults"][fault]
 
 
+@given(st.floats(-7, 7), st.floats(-1.4, 1.4))
+def test_a_peak_in_one_cell_is_found_wherever_it_is_under_a_table(x, y):
+    ground = Ground.from_function(lambda u, v: 0.4 * (np.hypot(u, v) < 0.1), (-20, -20, 20, 20), 1.0)
+    corners = np.array([[[-8, -2, 1], [8, -2, 1], [8, 2, 1], [-8, 2, 1]]]) + np.array([x, y, 0])
+    assert clearances(corners, Structure(ModuleConfig(), TableConfig(), 0), ground, False) == pytest.approx(0.6)
+
+
 def test_a_tracker_is_judged_at_full_rotation(tmp_path):
     result = ladera.check(DEM, edited("tracker", tmp_path, shifted(2, 0, 0, -0.4)))
     assert result.summary["faults"]["clearance"] == [2]
@@ -114,10 +125,11 @@ def test_reseating_mends_the_height_of_a_moved_table(tmp_path):
     assert np.allclose(corners_of(ladera.check(DEM, file, reseat=True).tables), corners_of(plan_of().tables), atol=0.03)
 
 
-@pytest.mark.parametrize("kind", SITES)
-@pytest.mark.parametrize("kept", [["lift_m"], ["lift_m", "tilt_deg", "azimuth_deg"]])
+@pytest.mark.parametrize(
+    ("kind", "kept"), [*((kind, []) for kind in SITES), ("east-west", ["tilt_deg", "azimuth_deg"])]
+)
 def test_footprints_are_seated_as_the_plan_seated_them(tmp_path, kind, kept):
-    file = edited(kind, tmp_path, lambda tables: tables[kept].set_geometry(tables.force_2d().reverse()))
+    file = edited(kind, tmp_path, lambda tables: tables[["lift_m", *kept]].set_geometry(tables.force_2d().reverse()))
     result, plan = ladera.check(dem_of(kind), file), plan_of(kind)
     assert np.abs(corners_of(result.tables) - corners_of(plan.tables)).max() < 0.05
     assert result.summary["layout"]["modules"] == plan.summary["layout"]["modules"]

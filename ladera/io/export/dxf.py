@@ -39,7 +39,7 @@ COLOURS = {
     "LABELS": 7,
     "NORTH": 7,
 }
-SWITCHED_OFF = ("ROWS", "TABLE_IDS", "TABLES_3D")
+FROZEN = ("ROWS", "TABLE_IDS", "TABLES_3D")
 INSUNITS = {1.0: 6, 0.3048: 2, 0.3048006: 2}  # most programs know one foot only; the note names the unit
 CONTOUR_CELLS = 400
 TEXT_SHARE = 1 / 110  # of the site's size: 2.5 mm on a sheet of A3
@@ -50,8 +50,8 @@ def write_dxf(result: Result, layers: Mapping[str, gpd.GeoDataFrame], grid: Grid
     document = ezdxf.new("R2010", units=INSUNITS.get(round(grid.unit_m, 7), 0))
     for name in dict.fromkeys([*COLOURS, *(name.upper() for name in layers if name != "blocks")]):
         layer = document.layers.add(name, color=COLOURS.get(name, 7))
-        if name in SWITCHED_OFF:
-            layer.off()
+        if name in FROZEN:
+            layer.freeze()
     heights = HeightGrid.around(result.site, CONTOUR_CELLS, result.site.ground.resolution_m / 2)
     interval, contours = heights.contours(grid.unit_m)
     corners = grid.points(result.layout.tables.corners)
@@ -124,7 +124,8 @@ def _north_arrow(document: Drawing, grid: Grid, foot: FloatArray, height: float)
 
 
 def _notes(document: Drawing, result: Result, grid: Grid, interval: float, corner: FloatArray, height: float) -> None:
-    system = grid.crs.name + (f" ({grid.code})" if grid.crs.to_authority(min_confidence=90) else "")
+    name = grid.crs.name.replace("unknown", "Site grid")
+    system = name + (f" ({grid.code})" if grid.crs.to_authority(min_confidence=90) else "")
     lines = [
         f"{result.site.name[:120]}: {len(result.layout.tables):,} tables, {result.table_kwp.sum():,.1f} kWp",
         f"{system}. Unit, also of heights: {grid.crs.axis_info[0].unit_name}",

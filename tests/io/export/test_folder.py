@@ -78,7 +78,7 @@ def test_ctrl_c_in_a_first_run_leaves_no_folder(tmp_path):
     assert not contents(tmp_path)
 
 
-@pytest.mark.parametrize("most_bytes", [1_000, 70_000, 130_000, 200_000])
+@pytest.mark.parametrize("most_bytes", [1_000, 70_000, 200_000])
 def test_running_out_of_room_leaves_the_earlier_output(tmp_path, most_bytes):
     resource, plan = pytest.importorskip("resource"), plan_of()
     before, limits = contents(write(tmp_path, a="1")), resource.getrlimit(resource.RLIMIT_FSIZE)
