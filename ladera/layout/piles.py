@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from ladera.arrays import FloatArray, IntArray
 from ladera.config.design import PilesConfig
@@ -30,10 +31,15 @@ class Piles:
         return self.tops[:, 2] - self.ground_m
 
 
+def piles_along(length_m: ArrayLike, spacing_m: float) -> IntArray:
+    """Piles in one line under a table. A few centimetres over a whole number of spans do not earn another."""
+    return np.maximum(np.ceil(np.divide(length_m, spacing_m) - 0.05), 2).astype(int)
+
+
 def place_piles(tables: Tables, structure: Structure, ground: Ground, config: PilesConfig) -> Piles:
     """Piles evenly along each of the structure's pile lines, half a span in from the table's ends."""
     lines = np.array(structure.pile_lines)
-    along = np.maximum(np.ceil(tables.sides_m[:, 0] / config.spacing_m - 0.05), 2).astype(int)
+    along = piles_along(tables.sides_m[:, 0], config.spacing_m)
     counts = along * len(lines)
     table = np.repeat(np.arange(len(tables)), counts)
     line, place = np.divmod(np.arange(len(table)) - np.repeat(counts.cumsum() - counts, counts), along[table])
