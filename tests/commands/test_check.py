@@ -169,6 +169,12 @@ def test_crowded_rows_are_shaded_but_for_the_first():
     assert faults_of(ladera.check(DEM, footprints(pitch=5).assign(Tilt="20"))) == {"shaded": [3, 4, 5, 6]}
 
 
+def test_a_footprint_takes_its_own_tilt_or_else_the_settings_with_a_warning():
+    result = ladera.check(DEM, footprints().assign(**{"Tilt (deg)": [20, 20, None, 20, 20, 20]}), tilt=30)
+    assert np.allclose(result.tables["tilt_deg"], [20, 20, 30, 20, 20, 20], atol=1.5)
+    assert any(line.endswith("--tilt: 3.") for line in result.summary["warnings"])
+
+
 def test_tables_on_an_exclusion_or_off_the_dem_are_named(tmp_path):
     tables = footprints()
     tables.loc[5, "geometry"] = tables.translate(1500, 0)[5]

@@ -1,5 +1,7 @@
 """The tables of a layout that was drawn or edited elsewhere."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -46,7 +48,7 @@ def read_tables(source: ShapeSource, layer: str | None, config: InputConfig, dem
         raise InputError(f"{name} is over the limit of {MAX_TABLES:,} tables. Check it in parts.")
     polygons, attributes = polygons[is_area], pd.DataFrame(shapes.drop(columns="geometry")).iloc[owner[is_area]]
     attributes.index = pd.RangeIndex(1, len(attributes) + 1, name="feature")
-    attributes.columns = [str(column).strip().lower() for column in attributes.columns]
+    attributes.columns = ["_".join(re.findall(r"[a-z0-9]+", str(column).lower())) for column in attributes.columns]
     attributes = attributes.loc[:, ~attributes.columns.duplicated()]
 
     labels = {label: _whole_numbers(attributes, label) for label in LABELS}
@@ -54,6 +56,8 @@ def read_tables(source: ShapeSource, layer: str | None, config: InputConfig, dem
     frame = Frame.around(shapely.multipolygons(polygons))
     corners = _corners(shapely.transform(polygons, frame.from_lonlat, include_z=None), ids, name)
     measures = {key: _measure(attributes, *rule, name) for key, rule in ATTRIBUTES.items()}
+    if 0 < (untilted := np.isnan(measures["tilt_deg"]) & np.isnan(corners[:, 0, 2])).sum() < len(ids):
+        warn(f"{name} gives no tilt for some footprints, which take that of --tilt: {listed(ids[untilted][:20])}.")
     layers = attributes["layer"].unique()
     title = str(layers[0]) if len(layers) == 1 and layers[0] != "0" else name
     return Drawn(
