@@ -1,13 +1,11 @@
 """The result of `plan`, as users hold it."""
 
-import dataclasses
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 
-from ladera.config.output import OutputConfig
 from ladera.errors import progress
 from ladera.io.export.folder import write_folder
 from ladera.io.export.grid import Grid
@@ -63,8 +61,3 @@ class Plan:
         layout = self.summary["layout"]
         name = type(self).__name__
         return f"<{name} {self._result.site.name!r}: {layout['tables']:,} tables, {layout['dc_kwp']:,.0f} kWp>"
-
-
-def with_output(plan: Plan, output: OutputConfig) -> Plan:
-    """The same plan, to be written with other output settings."""
-    return Plan(dataclasses.replace(plan._result, config=dataclasses.replace(plan._result.config, output=output)))

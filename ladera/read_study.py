@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ladera.config import Config
-from ladera.errors import InputError
 from ladera.inputs import DemSource, ShapeSource, SizedSource, read_site
 from ladera.io.demand.load import read_load
+from ladera.io.export.grid import Grid
 from ladera.io.weather.horizon import read_horizon
 from ladera.io.weather.load import Totals, WeatherSource, load_weather
 from ladera.results.study import Study
 from ladera.terrain.horizon import Horizon
+from ladera.terrain.roof import check_roof
 from ladera.terrain.site import Site
 
 
@@ -26,10 +27,10 @@ def read_study(
     obstacles: SizedSource | Sequence[SizedSource],
     config: Config,
 ) -> Study:
-    if (dem is None) != (config.roof.height_m is not None):
-        raise InputError("Give either a DEM or, for a roof known only by its outline, --set roof.height_m=METRES.")
+    check_roof(dem is not None, config.roof)
     load = read_load(config.demand)
     site = read_site(dem, parcel, listed(exclude), listed(obstacles), config.input, config.terrain.reach_m)
+    Grid.of(site, config.output.crs)  # a wrong one is refused now, not after the long work
     sky = load_weather(weather, ghi, site.frame, elevation_of(site), config.energy)
     return Study.of(site, sky, horizon_of(config), config, load)
 

@@ -1,7 +1,7 @@
 """The command line: it parses and prints. Each command imports its library function only when it runs."""
 
 import argparse
-import importlib.util
+import importlib
 import logging
 import os
 import sys
@@ -27,8 +27,6 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"ladera {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name in COMMANDS:
-        if importlib.util.find_spec(f"ladera.cli.{name}") is None:
-            continue
         module = importlib.import_module(f"ladera.cli.{name}")
         command = commands.add_parser(name, help=module.HELP, description=module.HELP, allow_abbrev=False)
         module.add_arguments(command)

@@ -18,9 +18,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from ladera.commands.demo import demo
-    from ladera.plan_result import with_output
-    from ladera.settings import load_config
 
-    options = with_exports(args, {})
-    result = with_output(demo(), load_config(options=options).output)
+    result = demo(**with_exports(args, {}))
     show_plan(result.summary, result.write(args.output), args.json)

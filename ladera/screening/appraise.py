@@ -73,7 +73,7 @@ class Appraiser:
         site = region.site(task.lonlat, task.name, config.terrain.reach_m, horizon=True)
         row["area_ha"] = site.parcel.area / 1e4
         weather = region.weather(region.nearest_record(site.frame), site.frame, elevation_of(site), config)
-        result = plan_study(Study.of(site, weather, region.horizon, config))
+        result = plan_study(Study.of(site, weather, region.horizon, config, region.load))
         summary = summary_of(result)
         row |= {
             "usable_ha": summary["site"]["usable_ha"],

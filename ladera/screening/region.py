@@ -15,9 +15,11 @@ import shapely
 from ladera.config import Config
 from ladera.energy.weather import Weather
 from ladera.errors import InputError
+from ladera.feasibility.demand import Load
 from ladera.inputs import Dem, open_dem, read_exclusions, read_obstacles, read_parcels, site_from
 from ladera.io.dem.gdal import offline, open_raster
 from ladera.io.dem.raster import Raster
+from ladera.io.demand.load import read_load
 from ladera.io.weather.load import Totals, ghi_totals, load_weather, read_weather, weather_at
 from ladera.io.weather.record import WeatherRecord
 from ladera.read_study import horizon_of, listed
@@ -36,6 +38,7 @@ class Region:
     records: tuple[WeatherRecord, ...]
     ghi: "Totals | None"
     horizon: Horizon | None
+    load: Load | None
 
     def site(self, lonlat: shapely.Geometry, name: str, reach_m: float, horizon: bool) -> Site:
         return site_from(self.dem, lonlat, name, self.exclusions, self.obstacles, reach_m, horizon)
@@ -64,7 +67,7 @@ class Region:
             about = {key: value for key, value in vars(record).items() if key != "values"}
             digest.update(f"{about} {list(record.values)}".encode())
             digest.update(record.values.to_numpy().tobytes() + record.values.index.to_numpy().tobytes())
-        digest.update(pickle.dumps(self.horizon))
+        digest.update(pickle.dumps((self.horizon, self.load)))
         return digest.hexdigest()
 
 
@@ -105,5 +108,6 @@ def read_region(
         records,
         None if ghi is None else ghi_totals(ghi).tolist(),
         horizon_of(config),
+        read_load(config.demand),
     )
     return region, shapes

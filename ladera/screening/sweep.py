@@ -23,7 +23,15 @@ from ladera.settings import OPTION_KEYS, Options, PathLike, Settings, config_fro
 
 FILES = ("sweep.csv", "sweep.png")
 MAX_DESIGNS = 10_000
-READ_ONCE = ("input.", "output.", "energy.utc_offset_h", "energy.time_stamp", "energy.horizon_file")
+READ_ONCE = (
+    "input.",
+    "output.",
+    "demand.profile",
+    "demand.bills",
+    "energy.utc_offset_h",
+    "energy.time_stamp",
+    "energy.horizon_file",
+)
 
 
 def sweep(

@@ -6,7 +6,7 @@ aisle, which is what lets an aisle be narrower than the equation's worst case.
 """
 
 import dataclasses
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,15 +14,16 @@ from ladera.arrays import FloatArray
 from ladera.layout.spacing.aisle_fit import NO_NEIGHBOURS, last_column
 from ladera.layout.spacing.columns import PHASES, Columns
 from ladera.layout.spacing.proposal import Proposal, lane_steps, unserved_span
-from ladera.layout.spacing.strip_rows import StripRows, best_rows
+from ladera.layout.spacing.strip_rows import best_rows
 from ladera.layout.spacing.strips import best_onward
 
 WIDTHS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
 QUICK_PHASES = 4
 QUICK_BINS, FINE_BINS, FINAL_BINS = 2, 4, 12  # states kept per pitch
 STILL_PROMISING = 0.975  # of the best yield per metre of width, for a wider strip to be tried
-AISLE_SHARES = (0.4, 0.52, 0.65, 0.85)  # of the subset aisle that the equation gives on level ground
+AISLE_SHARES = (0.4, 0.52, 0.65, 0.8)  # of the subset aisle that the equation gives on level ground
 USUAL_AISLE = 0.6
+SHIFTS = 6  # places for a row, a step of u apart
 WIDTHS_TRIED = 2
 BEAM_TABLES = 8000  # the beam is this many tables wide, so a small site is searched harder
 MAX_BEAM = 5
@@ -32,13 +33,15 @@ MAX_BEAM = 5
 class Path:
     """Strips from the site's edge up to here."""
 
-    tables: int
-    stop: int  # the index at which the last strip would go on
     served: float  # the u up to which roads reach the tables
     before: "Path | None" = None
-    start: int = 0
-    rows: StripRows | None = None
-    lane: float | None = None  # before the last strip
+    start: int = 0  # of the last strip
+    stop: int = 0  # the index at which it would go on
+    shifts: int = 1  # places that each of its rows may take
+    lane: float | None = None  # before it
+    tables: int = 0
+    rows: FloatArray = field(default_factory=lambda: np.empty(0))
+    edge: FloatArray = field(default_factory=lambda: NO_NEIGHBOURS)  # its last column, as in `aisle_fit`
 
 
 def propose_adaptive(columns: Columns) -> Proposal:
@@ -47,21 +50,20 @@ def propose_adaptive(columns: Columns) -> Proposal:
         steps.insert(0, steps[0].before)
     exact, path, strips = Columns(columns.work, exact=True), steps[0], []
     for step in steps[1:]:
-        indices = range(step.start, step.stop, PHASES)
-        rows = best_rows(exact.strip(indices), exact.suns, exact.model, FINAL_BINS, _beside(exact, path, step.start))
-        path = dataclasses.replace(step, rows=rows)
-        strips.append((exact.u(np.array(indices)), rows.rows))
-        exact.forget_before(step.start)
+        path = _fitted(exact, dataclasses.replace(step, before=path), FINAL_BINS)
+        strips.append((exact.u(np.arange(path.start, path.stop, PHASES)), path.rows))
+        exact.forget_before(path.stop)
     return Proposal.of_strips(strips, np.array([step.lane for step in steps if step.lane is not None]))
 
 
-def _beside(columns: Columns, path: Path, start: int) -> FloatArray:
-    """A path's last column, as a strip that begins at `start` sees it."""
-    if path.rows is None:
-        return NO_NEIGHBOURS
-    fields = columns.strip(range(path.start, path.stop, PHASES)).fields
-    shift = np.array([(path.stop - PHASES - start) * columns.u_step, 0, 0])
-    return last_column(path.rows.rows, fields, columns.suns, columns.model) + shift
+def _fitted(columns: Columns, path: Path, bins: int) -> Path:
+    """The path with the rows of its last strip fitted against the strip before."""
+    before = path.before or path
+    strip = columns.strip(range(path.start, path.stop, PHASES), path.shifts)
+    beside = before.edge + np.array([(before.stop - PHASES - path.start) * columns.u_step, 0, 0])
+    rows, tables = best_rows(strip, columns.suns, columns.model, bins, beside, path.shifts)
+    edge = last_column(rows, strip.fields, columns.suns, columns.model)
+    return dataclasses.replace(path, tables=before.tables + tables, rows=rows, edge=edge)
 
 
 class Search:
@@ -89,7 +91,7 @@ class Search:
             best = 0.0
             for k, width in enumerate(WIDTHS):
                 indices = range(start, min(start + width * PHASES, columns.count), PHASES)
-                values[i, k] = best_rows(columns.strip(indices), columns.suns, columns.model, QUICK_BINS).tables
+                values[i, k] = best_rows(columns.strip(indices), columns.suns, columns.model, QUICK_BINS)[1]
                 per_step = values[i, k] / (width * PHASES + self.usual)
                 best = max(best, per_step)
                 if len(indices) < width or per_step < STILL_PROMISING * best:
@@ -99,7 +101,7 @@ class Search:
     def best_path(self) -> Path:
         columns = self.columns
         beam = int(np.clip(BEAM_TABLES // max(self.onward[0], 1), 1, MAX_BEAM))
-        best = Path(0, 0, self.span[0])
+        best = Path(self.span[0])
         waiting: dict[int, list[Path]] = {0: [best]}
         while waiting:
             bucket = min(waiting)
@@ -123,30 +125,28 @@ class Search:
 
     def _children(self, path: Path) -> list[Path]:
         columns = self.columns
-        if path.rows is None:
-            starts = set(range(0, PHASES, 2))
-        else:
-            starts = {path.stop + aisle for aisle in self.aisles}
-            starts |= {path.stop + self.lane} if path.served < self.span[1] and self.lane > self.aisles[0] else set()
+        starts = {path.stop + aisle for aisle in self.aisles} if path.before else set(range(0, PHASES, 4))
         later = np.flatnonzero(self.choice[max(starts) :] >= 0)
         starts |= {max(starts) + int(later[0])} if len(later) else set()
+        openings = [Path(path.served, path, start) for start in sorted(starts)]
+        if path.before and path.served < self.span[1]:
+            lane = float(columns.u(path.stop - PHASES / 2 + self.lane / 2))
+            straight = _fitted(columns, dataclasses.replace(path, shifts=1), FINE_BINS)
+            starts = {path.stop + self.lane, max(path.stop + self.lane, *starts)}
+            openings += [Path(lane + self.reach, straight, start, lane=lane) for start in sorted(starts)]
 
         children = []
-        for start in sorted(start for start in starts if start < columns.count):
-            served, lane, beside = path.served, None, _beside(columns, path, start)
-            if path.rows is not None and start - path.stop >= self.lane and served < self.span[1]:
-                lane = float(columns.u(path.stop - PHASES / 2 + self.lane / 2))
-                served = lane + self.reach
-            stops = start + PHASES * WIDTHS
-            promise = self.values[start] + self._onward_from(stops)
-            promise[self.values[start] == 0] = -np.inf
-            if served < self.span[1]:  # the next lane must still be near enough
-                too_far = columns.u(stops - PHASES / 2 + self.lane / 2) > served + self.reach
-                promise[too_far & ((WIDTHS > 1) | (lane is None and path.rows is not None))] = -np.inf
+        for opening in (opening for opening in openings if opening.start < columns.count):
+            stops = opening.start + PHASES * WIDTHS
+            promise = np.where(
+                self.values[opening.start] > 0, self.values[opening.start] + self._onward_from(stops), -1
+            )
+            if opening.served < self.span[1]:  # the next lane must still be near enough
+                too_far = columns.u(stops - PHASES / 2 + self.lane / 2) > opening.served + self.reach
+                promise[too_far & ((WIDTHS > 1) | (opening.lane is None and path.before is not None))] = -1
             for k in np.argsort(-promise, kind="stable")[:WIDTHS_TRIED]:
-                if promise[k] > -np.inf:
-                    indices = range(start, min(stops[k], columns.count), PHASES)
-                    rows = best_rows(columns.strip(indices), columns.suns, columns.model, FINE_BINS, beside)
-                    stop = indices[-1] + PHASES
-                    children.append(Path(path.tables + rows.tables, stop, served, path, start, rows, lane))
+                if promise[k] >= 0:
+                    stop = range(opening.start, min(stops[k], columns.count), PHASES)[-1] + PHASES
+                    child = dataclasses.replace(opening, stop=stop, shifts=SHIFTS if len(columns.suns) else 1)
+                    children.append(_fitted(columns, child, FINE_BINS))
         return children

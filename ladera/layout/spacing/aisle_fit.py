@@ -8,8 +8,8 @@ import numpy as np
 
 from ladera.arrays import FloatArray
 from ladera.kernel import inner_kernel, kernel
-from ladera.layout.spacing.columns import HIGH, SEARCH_SHADE, RowModel
-from ladera.layout.spacing.row_fit import SLOPE, V, Z, advance, field_at, needed_height
+from ladera.layout.spacing.columns import HIGH, PHASES, SEARCH_SHADE, RowModel
+from ladera.layout.spacing.row_fit import PLACED, SHIFT, SLOPE, V, Z, advance, field_at, needed_height
 from ladera.shading.overlap import hidden_share
 
 SIDE_SHADE = 0.9 * SEARCH_SHADE
@@ -23,6 +23,7 @@ NO_NEIGHBOURS = np.empty((0, 2, 4, 3))
 def clear_height(
     beside: FloatArray,
     v: float,
+    shift: float,
     z: float,
     needed: float,
     high: float,
@@ -43,18 +44,20 @@ def clear_height(
     while first < last:
         middle = (first + last) // 2
         first, last = (middle + 1, last) if beside[middle, 0, 0, 1] < foot - reach else (first, middle)
-    _corners(0.0, v, z, along, model, quad)
+    _corners(shift, v, z, along, model, quad)
     for other in range(first, len(beside)):
         behind = beside[other, 0, 0, 1] - foot
         if behind > reach:
             break
+        if abs(behind) < model.min_pitch and quad[0, 0] - beside[other, 0, 1, 0] < model.min_aisle:
+            return np.nan
         for k in range(len(suns)):
             if suns[k, 0] < -0.01 and behind < model.half_depth:
                 while hidden_share(quad, beside[other, 0], suns[k], scratch) > SIDE_SHADE * (z > needed + FREE_M):
                     if z >= high:
                         return np.nan
                     z = min(z + LIFT_STEP_M, high)
-                    _corners(0.0, v, z, along, model, quad)
+                    _corners(shift, v, z, along, model, quad)
             elif suns[k, 0] > 0.01 and behind > -model.half_depth:
                 lifted = int(behind > model.half_depth)
                 free = beside[other, lifted, 0, 2] > beside[other, 0, 0, 2] + FREE_M
@@ -69,26 +72,29 @@ def last_column(rows: FloatArray, fields: FloatArray, suns: FloatArray, model: R
     count, columns = len(rows), rows.shape[1]
     beside, start = np.empty((count, 2, 4, 3)), count
     # For each column, the next table behind, at the most that it could be lifted.
-    behind, row, alone = np.empty((columns, 4)), np.empty((columns, 4)), np.empty((columns, 4))
+    behind, row, alone = np.empty((columns, PLACED)), np.empty((columns, PLACED)), np.empty((columns, PLACED))
     for c in range(columns):
         behind[c, Z], alone[c, V] = np.nan, -np.inf
     for k in range(count - 1, -1, -1):
         for c in range(columns):
-            for i in range(4):
+            for i in range(PLACED):
                 row[c, i] = alone[c, i] = rows[k, c, i]
             if not np.isnan(row[c, Z]):
-                free = field_at(fields, c, row[c, V], HIGH, model) - row[c, Z]
+                shifted = round(row[c, SHIFT] / model.stride * PHASES) * columns + c
+                free = field_at(fields, shifted, row[c, V], HIGH, model) - row[c, Z]
                 for j in range(max(0, c - model.spread), min(columns, c + model.spread + 1)):
                     if not np.isnan(behind[j, Z]):
-                        needed = needed_height(alone, j, behind[j, V], behind[j, SLOPE], suns, model)[0]
+                        needed = needed_height(alone, j, behind[j, V], behind[j, SHIFT], behind[j, SLOPE], suns, model)[
+                            0
+                        ]
                         free = min(free, behind[j, Z] - needed)
                 row[c, Z] += max(free, 0.0)
             alone[c, V] = -np.inf
         advance(behind, row, behind)
         if not np.isnan(row[-1, Z]):
             start -= 1
-            _corners(0.0, row[-1, V], rows[k, -1, Z], row[-1, SLOPE], model, beside[start, 0])
-            _corners(0.0, row[-1, V], row[-1, Z], row[-1, SLOPE], model, beside[start, 1])
+            _corners(row[-1, SHIFT], row[-1, V], rows[k, -1, Z], row[-1, SLOPE], model, beside[start, 0])
+            _corners(row[-1, SHIFT], row[-1, V], row[-1, Z], row[-1, SLOPE], model, beside[start, 1])
     return beside[start:]
 
 

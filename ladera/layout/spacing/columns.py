@@ -32,6 +32,7 @@ class RowModel(NamedTuple):
     half_rise: float
     flat_pitch: float
     min_pitch: float
+    min_aisle: float
     max_step: float  # in height between neighbours in a row, beyond which one shades the other
     spread: int  # columns to either side that a shadow may come from
     v0: float
@@ -39,7 +40,7 @@ class RowModel(NamedTuple):
 
 
 class Strip(NamedTuple):
-    """Neighbouring columns."""
+    """Neighbouring columns; then, if its rows may shift, the same again one step of u farther on, and so on."""
 
     fields: FloatArray  # (columns, steps, 4)
     is_open: BoolArray  # (columns, steps × OPEN_PER_STEP)
@@ -82,7 +83,8 @@ class Columns:
             structure.rise / 2,
             work.flat_pitch,
             depth + work.layout.min_aisle_m,
-            (structure.table.gap_m + SEARCH_SHADE * structure.length / 4) / sideways,
+            work.layout.min_aisle_m,
+            (structure.table.gap_m + SEARCH_SHADE * structure.length / 8) / sideways,
             int(2 * side / structure.stride) + 1,
             float(self.v[0]) if len(self.v) else south,
             v_step,
@@ -91,7 +93,8 @@ class Columns:
     def u(self, index: FloatArray | float) -> FloatArray:
         return self.u0 + self.u_step * np.asarray(index)
 
-    def strip(self, indices: list[int] | range) -> Strip:
+    def strip(self, indices: list[int] | range, shifts: int = 1) -> Strip:
+        indices = [index + shift for shift in range(shifts) for index in indices]
         for index in indices:
             if index not in self._cache:
                 self._cache[index] = self._column(index)

@@ -7,7 +7,7 @@ import shapely
 
 from ladera.arrays import FloatArray, IntArray
 from ladera.layout.spacing.columns import PHASES, Columns
-from ladera.layout.spacing.row_fit import V, Z
+from ladera.layout.spacing.row_fit import PLACED, SHIFT, V, Z
 from ladera.layout.worksite import Worksite
 
 VERGE_M = 0.15  # between a lane and the tables beside it
@@ -26,7 +26,7 @@ class Proposal:
         """From each group's column positions and its rows, as in `row_fit`. A v of NaN is no table."""
         parts = [np.empty((0, 4))]
         for group, (u, rows) in enumerate(strips):
-            table = np.stack(np.broadcast_arrays(u, rows[..., V], rows[..., Z], group), axis=-1)
+            table = np.stack(np.broadcast_arrays(u + rows[..., SHIFT], rows[..., V], rows[..., Z], group), axis=-1)
             parts.append(table[np.isfinite(rows[..., V])])
         u, v, z, groups = np.concatenate(parts).T
         return cls(u, v, z, groups.astype(int), lanes)
@@ -36,8 +36,8 @@ class Proposal:
         """From each group's columns and the v of its rows: a table wherever the two cross."""
         strips = []
         for u, v in groups:
-            rows = np.full((len(v), len(u), 4), np.nan)
-            rows[..., V] = v[:, None]
+            rows = np.full((len(v), len(u), PLACED), np.nan)
+            rows[..., V], rows[..., SHIFT] = v[:, None], 0
             strips.append((u, rows))
         return cls.of_strips(strips, lanes)
 

@@ -19,7 +19,10 @@ from ladera.layout.spacing.columns import (
     RowModel,
 )
 
-V, Z, SLOPE, COSINE = range(4)  # the columns of `front`: centre v and z, slope along the row, and its cosine
+# What `front` holds of a table: its centre's v and z, its slope along the row and the cosine of that, and how far
+# its row is shifted along u.
+V, Z, SLOPE, COSINE, SHIFT = range(5)
+PLACED = 5
 
 
 @inner_kernel
@@ -36,7 +39,7 @@ def sliver_at(v: float, model: RowModel) -> int:
 
 @inner_kernel
 def needed_height(
-    front: FloatArray, column: int, v: float, along: float, suns: FloatArray, model: RowModel
+    front: FloatArray, column: int, v: float, shift: float, along: float, suns: FloatArray, model: RowModel
 ) -> tuple[float, float]:
     """The least height of a table's centre that is shade-free, and how fast that falls as the table moves back."""
     cosine = 1 / np.sqrt(1 + along * along)
@@ -45,9 +48,10 @@ def needed_height(
     for k in range(len(suns)):
         drift, climb = -suns[k, 0] / suns[k, 1], -suns[k, 2] / suns[k, 1]
         # The area of shadow allowed, in the upright plane through the front edge.
-        allowed = SEARCH_SHADE * 4 * half * (model.half_rise / cosine + model.half_depth * (climb - along * drift))
-        if allowed <= 0:
+        half_height = model.half_rise / cosine + model.half_depth * (climb - along * drift)
+        if half_height <= 0:
             continue
+        allowed = whole = SEARCH_SHADE * 4 * half * half_height
         # The two shadows that matter most, each as its length and its heights at both ends.
         best, length1, low1, high1 = -np.inf, 0.0, 0.0, 0.0
         length2, low2, high2 = 0.0, 0.0, -np.inf
@@ -57,6 +61,7 @@ def needed_height(
                 continue
             slope = front[j, SLOPE]
             middle = (j - column) * model.stride - slope * model.half_rise * front[j, COSINE] - aisle * drift
+            middle += front[j, SHIFT] - shift
             start = max(foot_u - half, middle - model.half_length * front[j, COSINE])
             stop = min(foot_u + half, middle + model.half_length * front[j, COSINE])
             if stop <= start:
@@ -67,9 +72,12 @@ def needed_height(
             low, high = min(first, last), max(first, last)
             if high <= needed:
                 continue
-            alone = (low + high) / 2 - allowed / length
-            if alone > low:
-                alone = high - np.sqrt(2 * allowed * (high - low) / length)
+            alone = _level_for(whole, length, low, high)
+            # A shadow that comes in from the sun's side reaches farther along the table the higher it climbs.
+            if (start > foot_u - half) if drift > 0 else (stop < foot_u + half):
+                tip = max((first if drift > 0 else last) - alone, 0.0)
+                allowed = max(allowed - tip * tip * abs(drift) * model.half_depth / half_height, whole / 4)
+                alone = _level_for(allowed, length, low, high)
             if alone > best:
                 if length1 > 0 and high1 > high2:
                     length2, low2, high2 = length1, low1, high1
@@ -84,6 +92,13 @@ def needed_height(
         if best > needed:
             needed, rate = best, climb - along * drift
     return needed + HEIGHT_MARGIN_M, rate
+
+
+@inner_kernel
+def _level_for(area: float, length: float, low: float, high: float) -> float:
+    """The level above which a shadow with a sloping top has the given area."""
+    level = (low + high) / 2 - area / length
+    return level if level <= low else high - np.sqrt(2 * area * (high - low) / length)
 
 
 @inner_kernel
@@ -103,6 +118,7 @@ def fit_row(
     is_open: BoolArray,
     front: FloatArray,
     v: float,
+    shift: float,
     suns: FloatArray,
     model: RowModel,
     row: FloatArray,
@@ -110,13 +126,13 @@ def fit_row(
     """Fill `row`, which is like `front`, with the tables that fit at v. Z is NaN for those that do not."""
     sliver = sliver_at(v, model)
     for c in range(len(row)):
-        row[c, V], row[c, Z] = v, np.nan
+        row[c, V], row[c, Z], row[c, SHIFT] = v, np.nan, shift
         if sliver >= is_open.shape[1] or not is_open[c, sliver]:
             continue
         if v - front[c, V] < field_at(fields, c, v, PITCH, model) - 1e-4:
             continue
         along = field_at(fields, c, v, ALONG, model)
-        z = max(needed_height(front, c, v, along, suns, model)[0], field_at(fields, c, v, LOW, model))
+        z = max(needed_height(front, c, v, shift, along, suns, model)[0], field_at(fields, c, v, LOW, model))
         if z <= field_at(fields, c, v, HIGH, model):
             row[c, Z], row[c, SLOPE], row[c, COSINE] = z, along, 1 / np.sqrt(1 + along * along)
     # A table well above its neighbour shades it from the side: raise the lower one, or give it up.
@@ -133,7 +149,7 @@ def advance(front: FloatArray, row: FloatArray, after: FloatArray) -> None:
     """Write into `after` the front that stands once `row` is placed."""
     for c in range(len(row)):
         source = front if np.isnan(row[c, Z]) else row
-        for i in range(4):
+        for i in range(PLACED):
             after[c, i] = source[c, i]
 
 

@@ -6,7 +6,7 @@ from ladera.arrays import BoolArray, FloatArray
 from ladera.kernel import kernel
 from ladera.layout.spacing.columns import PHASES, Columns, RowModel
 from ladera.layout.spacing.proposal import Proposal, bays
-from ladera.layout.spacing.row_fit import V, Z, advance, fit_row
+from ladera.layout.spacing.row_fit import PLACED, V, Z, advance, fit_row
 from ladera.layout.worksite import WIDEST_PITCH
 
 PITCH_STEP = 1.02
@@ -17,7 +17,7 @@ EFFORT_TABLES = 12_000  # a small site gains more from its offsets, and can affo
 
 def propose_uniform(columns: Columns) -> Proposal:
     model = columns.model
-    best: tuple[int, int, FloatArray] = (-1, 0, np.empty((0, 0, 4)))
+    best: tuple[int, int, FloatArray] = (-1, 0, np.empty((0, 0, PLACED)))
 
     def most_tables(phase: int, pitches: FloatArray, offsets: int) -> list[int]:
         nonlocal best
@@ -57,10 +57,10 @@ def propose_uniform(columns: Columns) -> Proposal:
 
 @kernel
 def _fit_rows(fields: FloatArray, is_open: BoolArray, v: FloatArray, suns: FloatArray, model: RowModel) -> FloatArray:
-    rows, front = np.empty((len(v), len(fields), 4)), np.empty((len(fields), 4))
+    rows, front = np.empty((len(v), len(fields), PLACED)), np.empty((len(fields), PLACED))
     for c in range(len(fields)):
         front[c, V] = -np.inf
     for k in range(len(v)):
-        fit_row(fields, is_open, front, v[k], suns, model, rows[k])
+        fit_row(fields, is_open, front, v[k], 0.0, suns, model, rows[k])
         advance(front, rows[k], front)
     return rows

@@ -7,8 +7,7 @@ import pytest
 import shapely
 from scipy.spatial import KDTree
 
-from ladera import InputError
-from ladera.plan_result import with_output
+from ladera import InputError, Plan
 from tests.io.export.plans import SITES, UTM, corners_of, folder_of, plan_of
 
 
@@ -19,7 +18,8 @@ def worst_miss(drawn, wanted):
 
 def in_crs(crs):
     plan = plan_of()
-    return with_output(plan, dataclasses.replace(plan._result.config.output, crs=crs, export=()))
+    config = plan._result.config.updated({"output.crs": crs, "output.export": []})
+    return Plan(dataclasses.replace(plan._result, config=config))
 
 
 @pytest.mark.parametrize("kind", SITES)
