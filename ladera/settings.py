@@ -33,7 +33,15 @@ class Options(TypedDict, total=False):
     export: Sequence[str] | str | None
 
 
-ROOF_DEFAULTS = {"roads.width_m": 0, "layout.setback_m": 1, "terrain.max_slope": 60, "terrain.reach_m": 0}
+ROOF_DEFAULTS = {
+    "table.clearance_m": 0.1,
+    "table.max_lift_m": 0,
+    "layout.setback_m": 1,
+    "layout.min_aisle_m": 0.6,
+    "terrain.max_slope": 60,
+    "terrain.reach_m": 0,
+    "roads.width_m": 0,
+}
 
 OPTION_KEYS = {
     "tilt": "layout.tilt",

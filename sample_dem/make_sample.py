@@ -58,6 +58,9 @@ def main(folder: Path) -> None:
     pond = shapely.LineString([np.add(POND, (-18, 18)), np.add(POND, (18, -18))]).buffer(24, quad_segs=5)
     write_shapes(folder / "parcel.geojson", [(shapely.Polygon(PARCEL[::-1]), {"name": "Synthetic sample site"})])
     write_shapes(folder / "pond.geojson", [(pond, {"name": "Synthetic pond"})])
+    corners = [(x, y) for y in (130, 450) for x in (130, 345, 560)]
+    plots = [shapely.Polygon([(x, y), (x + 12, y + 300), (x + 210, y + 310), (x + 200, y + 15)]) for x, y in corners]
+    write_shapes(folder / "plots.geojson", [(plot, {"name": f"Synthetic plot {k}"}) for k, plot in enumerate(plots, 1)])
     write_shapes(folder / "trees.geojson", [(shapely.Point(x, y), {"height_m": high}) for x, y, high in TREES])
 
 

@@ -40,6 +40,10 @@ def clock(hours: float) -> str:
     return "{}:{:02}".format(*divmod(round(hours * 60), 60))
 
 
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
 def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     layout, shade, works, energy = (summary[key] for key in ("layout", "shade", "works", "energy"))
     design, pitch, repair = summary["config"]["layout"], layout["pitch_m"], layout["repair"]
@@ -48,12 +52,12 @@ def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     if pitch["median"]:
         rows += f"; pitch {pitch['min']:.2f} to {pitch['max']:.2f} m, ground cover {layout['gcr']:.2f}"
     window = f"{clock(shade['design_hour'])} to {clock(24 - shade['design_hour'])} solar time on the winter solstice"
-    shaded = f"{shade['shaded_tables']:,} tables shaded" if shade["shaded_tables"] else "shade-free"
+    shaded = f"{_count(shade['shaded_tables'], 'table')} shaded" if shade["shaded_tables"] else "shade-free"
     land = summary["site"]["land_ha"]
     lines = [
         (
             "capacity",
-            f"{layout['dc_kwp']:,.1f} kWp: {layout['tables']:,} tables{short} in {layout['subsets']:,} subsets",
+            f"{layout['dc_kwp']:,.1f} kWp: {_count(layout['tables'], 'table')}{short} in {_count(layout['subsets'], 'subset')}",
         ),
         ("rows", rows),
         ("shade", f"{shaded} from {window}; worst table {shade['worst_fraction']:.2%}"),

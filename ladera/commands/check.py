@@ -11,7 +11,7 @@ import geopandas as gpd
 import pandas as pd
 
 from ladera.arrays import IntArray
-from ladera.errors import InputError, collect_warnings, progress, warn
+from ladera.errors import collect_warnings, progress, warn
 from ladera.inputs import (
     DemSource,
     ShapeSource,
@@ -35,6 +35,7 @@ from ladera.results.layers import layers_of
 from ladera.results.result import Result
 from ladera.results.study import Study
 from ladera.settings import Options, PathLike, Settings
+from ladera.terrain.roof import check_roof
 
 FAULT_FIELDS = ["id", "subset", "row", "faults", "shade_fraction", "clearance_m", "geometry"]
 
@@ -95,8 +96,7 @@ def check(
         file = existing_file(tables) if isinstance(tables, str | os.PathLike) else None
         earlier = plan_beside(file) if file else EarlierPlan()
         resolved = config_over(earlier, config, settings, options)
-        if (dem is None) != (resolved.roof.height_m is not None):
-            raise InputError("Give either a DEM or, for a roof known only by its outline, --set roof.height_m=METRES.")
+        check_roof(dem is not None, resolved.roof)
         if earlier.folder:
             warn("The settings and the site are those of the summary.json beside the tables, where you gave no other.")
         if earlier.weather and weather is None and ghi is None:

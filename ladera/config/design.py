@@ -104,7 +104,7 @@ class TrackerConfig:
 
 @dataclass(frozen=True)
 class RoofConfig:
-    """A roof given by its outline, in place of a DEM."""
+    """A roof given by its outline, in place of a DEM. It changes some defaults, as the page on structures lists."""
 
     height_m: float | None = setting(None, "Height of the eaves. Giving it makes the parcel a roof.", 0, 1000)
     slope: float = setting(0.0, "The roof's pitch, in degrees.", 0, 60)

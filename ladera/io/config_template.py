@@ -1,4 +1,4 @@
-"""Every setting with its explanation: as a TOML file, and as the manual's page."""
+"""Every setting with its explanation, as a TOML file."""
 
 import dataclasses
 import json
@@ -19,22 +19,5 @@ def config_template() -> str:
         for key in dataclasses.fields(section):
             about = f"{key.metadata['doc']} Takes {allowed_values(key)}."
             lines += textwrap.wrap(about, 110, initial_indent="## ", subsequent_indent="## ")
-            lines.append(f"# {key.name} = {_toml(key.default)}")
+            lines.append(f"# {key.name} = {json.dumps('none' if key.default is None else key.default)}")
     return "\n".join(lines) + "\n"
-
-
-def settings_tables() -> str:
-    """Markdown."""
-    lines = []
-    for name, section in vars(Config()).items():
-        lines += ["", f"## {name}", "", " ".join(str(section.__doc__).split()), ""]
-        lines += ["| key | default | meaning | takes |", "|---|---|---|---|"]
-        for key in dataclasses.fields(section):
-            default = "" if key.default is None else f"`{_toml(key.default)}`"
-            about = key.metadata["doc"].replace("|", "\\|")
-            lines.append(f"| `{name}.{key.name}` | {default} | {about} | {allowed_values(key)} |")
-    return "\n".join(lines) + "\n"
-
-
-def _toml(value: object) -> str:
-    return json.dumps("none" if value is None else value)
