@@ -4,7 +4,7 @@ import argparse
 
 from ladera.cli.flags import add_config, add_json, key_values, print_json, print_warnings
 
-HELP = "Correct satellite weather with a ground station's, and write the mean year."
+HELP = "correct satellite weather with a ground station's, and write the mean year"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,7 +4,7 @@ import argparse
 
 from ladera.cli.flags import add_json, print_json, print_warnings
 
-HELP = "Fit an energy baseline and a target line to monthly bills."
+HELP = "fit an energy baseline and a target line to monthly bills"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -5,7 +5,7 @@ import argparse
 from ladera.cli.flags import add_config, add_json, key_values, print_json, print_warnings
 from ladera.cli.plan_text import print_feasibility
 
-HELP = "Work out the money, CO2, strings, wind and battery of a plant given by its size and yield."
+HELP = "work out the money, CO2, strings, wind and battery of a plant given by its size and yield"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

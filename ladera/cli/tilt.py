@@ -5,7 +5,7 @@ import calendar
 
 from ladera.cli.flags import add_config, add_json, key_values, print_json, print_warnings
 
-HELP = "Find the best tilt by month, by season and for the year."
+HELP = "find the best tilt by month, by season and for the year"
 SEASONS = ("winter", "spring", "summer", "autumn")
 
 

@@ -34,9 +34,9 @@ def adapt(
 
     `ghi` and `temp_air` in the result say how well the two agree before and after, on weeks held out of the fit.
     """
-    energy, path = load_config(config, settings).energy, Path(output)
+    energy, path = load_config(config, settings).energy, Path(output).expanduser()
     for source in (satellite, measured):
-        if not isinstance(source, pd.DataFrame) and Path(source).resolve() == path.resolve():
+        if not isinstance(source, pd.DataFrame) and Path(source).expanduser().resolve() == path.resolve():
             raise InputError(f"{path.name} is an input. Give -o another file.")
     with collect_warnings() as warnings:
         long, station = whole(_read(satellite, energy)), _read(measured, energy)

@@ -12,6 +12,7 @@ from ladera.errors import InputError, NoResultError, collect_warnings, warn
 from ladera.feasibility.baseline import ACCEPTED_R2, FEWEST_MONTHS, Line, fit_line, target_line
 from ladera.io.demand.bills import read_bills
 from ladera.io.demand.drivers import driver_of
+from ladera.io.files import write_whole
 from ladera.results.summary import json_ready
 from ladera.settings import PathLike
 
@@ -81,7 +82,4 @@ def _write_plot(path: Path, months: pd.DataFrame, line: Line, target: Line | Non
         raise InputError(f"{path} is not the name of a picture. End it in .png, .svg or .pdf.")
     picture = io.BytesIO()
     baseline_figure(months, line, target, driver).savefig(picture, format=kind, dpi=130)
-    try:
-        path.write_bytes(picture.getvalue())
-    except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
+    write_whole(path, picture.getvalue())

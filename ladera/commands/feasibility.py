@@ -1,7 +1,6 @@
 """The feasibility of a plant that is given only by its size and its yield."""
 
 import dataclasses
-import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,6 +15,7 @@ from ladera.feasibility.wind import Frames
 from ladera.io.demand.load import read_load
 from ladera.io.export.csv_file import write_csv
 from ladera.io.export.folder import LISTING, Writer, json_writer, write_folder
+from ladera.layout.piles import piles_along
 from ladera.layout.prepare import structure_of
 from ladera.results.summary import json_ready
 from ladera.settings import PathLike, Settings, load_config
@@ -84,7 +84,7 @@ def _one_frame(config: Config) -> Frames:
         else config.layout.tilt
     )
     structure = structure_of(config.updated({"layout.tilt": tilt}))
-    piles = max(math.ceil(structure.length / config.piles.spacing_m - 0.05), 2) * len(structure.pile_lines)
+    piles = piles_along(structure.length, config.piles.spacing_m) * len(structure.pile_lines)
     return Frames(np.array([structure.length * structure.width]), np.array([tilt]), np.array([piles]))
 
 

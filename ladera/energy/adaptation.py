@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray, IntArray
-from ladera.energy.synthetic import YEAR
-from ladera.energy.weather import MONTH_DAYS
+from ladera.energy.year import MONTH_DAYS, YEAR
 
 QUANTILES = np.linspace(0.005, 0.995, 100)  # the extremes themselves are noise
 FOLDS = 4

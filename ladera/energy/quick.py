@@ -16,6 +16,7 @@ from ladera.energy.sky import Sky
 from ladera.energy.weather import Weather
 from ladera.shading.exposure import SKY_RINGS, Exposure
 from ladera.shading.sun_grid import SunGrid, direction
+from ladera.sun import equator_azimuth
 from ladera.terrain.frame import Frame
 
 TILTS = np.array([0, 5, 10, 15, 20, 25, 30, 35, 42, 50, 62, 75, 90.0])
@@ -44,7 +45,7 @@ class YieldTable:
         table: TableConfig | None = None,
     ) -> "YieldTable":
         """`table` says how modules lie, which sets the electrical cost of shade."""
-        table, equator = table or TableConfig(), 180.0 if frame.latitude >= 0 else 0.0
+        table, equator = table or TableConfig(), equator_azimuth(frame.latitude)
         bands, cell = shade_bands(np.array([table.modules_up]), table.orientation == "portrait", module)
         sky = Sky.of(weather, config)
         grid = SunGrid.around(sky.sun)

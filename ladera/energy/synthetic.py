@@ -9,11 +9,11 @@ from scipy.optimize import brentq
 
 from ladera.arrays import FloatArray
 from ladera.energy.decomposition import engerer2
-from ladera.energy.weather import DEFAULT_WIND_M_S, MONTH_DAYS, Weather, standard_zone, sun_over_steps
+from ladera.energy.weather import DEFAULT_WIND_M_S, Weather, standard_zone, sun_over_steps
+from ladera.energy.year import MONTH_DAYS, YEAR
 from ladera.errors import InputError
 from ladera.terrain.frame import Frame
 
-YEAR = 2023  # any year of 365 days
 SEED = 0  # the same totals always give the same year
 DAILY_SWING_C = 5.0  # half of a usual day's range, which peaks at about 15:00
 WARMEST_HOUR = 15

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from pvlib import solarposition
 
 from ladera.arrays import FloatArray, IntArray
+from ladera.energy.year import MONTH_DAYS
 from ladera.shading.sun_grid import direction
 
-MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 DEFAULT_WIND_M_S = 2.0  # at 10 m; the FAO's stand-in where wind is not measured is of this size
 
 
@@ -28,8 +28,6 @@ class Weather:
     wind_speed: FloatArray
     source: str  # may hold the user's text
     clear_sky: bool = False
-    latitude: float | None = None  # where the file says that it is from
-    longitude: float | None = None
 
     @cached_property
     def month(self) -> IntArray:

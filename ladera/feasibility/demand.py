@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray, IntArray
+from ladera.energy.year import MONTH_DAYS
 
-MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 HOURS = 8760
 DAYTIME = (np.arange(24) >= 6) & (np.arange(24) < 18)
 

@@ -10,8 +10,8 @@ from ladera.config import Config, field_of
 from ladera.errors import InputError
 from ladera.io.files import FilePath, read_text
 from ladera.io.limits import MAX_SMALL_TEXT_BYTES
+from ladera.version import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 SETTING_LINE = re.compile(r"([^=#]+=\s*)(.*)")
 WINDOWS_PATH = re.compile(r'"((?:[A-Za-z]:|[^"\\]*)\\[^"\']*\.\w+)"(.*)')
 

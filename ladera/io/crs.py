@@ -1,5 +1,7 @@
 """Coordinate systems and units of length, as input files and flags give them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 
 import numpy as np
@@ -9,12 +11,23 @@ from ladera.arrays import Bounds, FloatArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError
 
-pyproj.network.set_network_enabled(False)
-
 WGS84 = pyproj.CRS(4326)
 METRES_IN = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "us-ft": 1200 / 3937, "in": 0.0254}
 SAME_UNIT = 1e-5  # files say "feet" for either foot, and the two differ by 2 in a million
 AREA_OF_USE_MARGIN_DEG = 3.0  # a zone is often used some way past its edge
+
+
+@contextmanager
+def _offline() -> Iterator[None]:
+    """PROJ fetches datum grids if its network is on, which an installer or the calling program may have chosen."""
+    if not pyproj.network.is_network_enabled():
+        yield
+        return
+    pyproj.network.set_network_enabled(False)
+    try:
+        yield
+    finally:
+        pyproj.network.set_network_enabled(True)
 
 
 def given_crs(text: str | None, flag: str) -> pyproj.CRS | None:
@@ -78,16 +91,19 @@ def for_drawings(crs: pyproj.CRS | None) -> pyproj.CRS | None:
     return None if "pseudo" in method or method.startswith(("mercator", "equidistant cyl")) else flat
 
 
+@_offline()
 def to_lonlat(crs: pyproj.CRS, xy: FloatArray) -> FloatArray:
     """Points (n, 2), easting first, to WGS84. Infinite where that cannot be done."""
     return np.column_stack(_transformer(crs.srs).transform(xy[:, 0], xy[:, 1]))
 
 
+@_offline()
 def from_lonlat(crs: pyproj.CRS, lonlat: FloatArray) -> FloatArray:
     """The reverse of `to_lonlat`, by the same datum shift."""
     return np.column_stack(_transformer(crs.srs).transform(lonlat[:, 0], lonlat[:, 1], direction="INVERSE"))
 
 
+@_offline()
 def lonlat_bounds(crs: pyproj.CRS, bounds: Bounds) -> Bounds | None:
     """Bounds in WGS84, if they are on the Earth. Across the antimeridian, east is over 180."""
     try:
@@ -121,5 +137,6 @@ def bounds_of(points: FloatArray) -> Bounds:
 
 
 @lru_cache(maxsize=64)
+@_offline()
 def _transformer(srs: str) -> pyproj.Transformer:
     return pyproj.Transformer.from_crs(pyproj.CRS(srs).to_2d(), WGS84, always_xy=True)

@@ -1,4 +1,4 @@
-"""Finding a file and decoding its text. It imports nothing slow, since every command reads a config."""
+"""Finding, decoding and writing single files. It imports nothing slow, since every command reads a config."""
 
 import codecs
 import os
@@ -67,3 +67,17 @@ def decode(data: bytes, name: str) -> str:
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Check that it is the right file.")
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_whole(path: Path, data: bytes) -> None:
+    """Write a file, and its folder. If that fails, an earlier file of the name stays as it was."""
+    partial = path.parent / f".{path.name}.{os.getpid()}.part"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(data)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error

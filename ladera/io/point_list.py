@@ -8,10 +8,20 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray
-from ladera.errors import InputError
+from ladera.errors import InputError, warn
 from ladera.io.crs import METRES_IN
 from ladera.io.limits import MAX_SURVEY_POINTS
-from ladera.io.text import DELIMITERS, HEADER_SEARCH_LINES, plain_name, read_lines, split_cells, table_from, to_numbers
+from ladera.io.text import (
+    DELIMITERS,
+    HEADER_SEARCH_LINES,
+    SUMMARY,
+    label_of,
+    plain_name,
+    read_lines,
+    split_cells,
+    table_from,
+    to_numbers,
+)
 
 LONGITUDES = ("longitude", "lon", "long", "lng", "longitud")
 LATITUDES = ("latitude", "lat", "latitud")
@@ -67,7 +77,7 @@ def read_point_list(file: Path, order: str | None, with_heights: bool) -> PointL
             if sum(numeric[:4]) >= 2 + with_heights:
                 width = max(len(cells), 2 + max(row.count(delimiter) for row in lines[number:]))
                 table = table_from(lines, number, delimiter, [f"column {n + 1}" for n in range(width)], file)
-                return _without_header(_without_notes(table), numeric, file, order, with_heights)
+                return _without_header(_without_totals(_without_notes(table), file), numeric, file, order, with_heights)
     raise InputError(
         f"{file.name} has no coordinates that Ladera can find. Head its columns x, y and z, or lon and lat."
     )
@@ -82,8 +92,16 @@ def _without_notes(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(notes) if notes else table
 
 
+def _without_totals(table: pd.DataFrame, file: Path) -> pd.DataFrame:
+    """A point may have any name, such as Media tower, so only a bare label marks a row of totals."""
+    while len(table) and SUMMARY.fullmatch(label := label_of(table.iloc[-1]).rstrip(":")):
+        warn(f"{file.name}, line {table.index[-1]}, is labelled {label!r}, and was not read as a point.")
+        table = table.iloc[:-1]
+    return table
+
+
 def _with_header(table: pd.DataFrame, file: Path) -> PointList:
-    table = _without_notes(table)
+    table = _without_totals(_without_notes(table), file)
     names = list(table.columns)
     east, north = column_named(names, EASTINGS), column_named(names, NORTHINGS)
     if east is None or north is None or column_named(names, OUTLINES):

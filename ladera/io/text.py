@@ -5,7 +5,7 @@ import datetime as dt
 import io
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +16,6 @@ from ladera.errors import InputError
 from ladera.io.files import FilePath, read_text
 from ladera.io.limits import MAX_CSV_CELLS, MAX_CSV_COLUMNS, MAX_CSV_LINES
 
-__all__ = ["plain_name", "read_csv_table", "read_text", "to_numbers", "to_times"]
-
-
 DELIMITERS = ("\t", ";", ",", "|", " ")
 HEADER_SEARCH_LINES = 200
 BLANKS = ("", "nan", "na", "n/a", "#n/a", "#n/d", "null", "none", "-", "--")
@@ -28,6 +25,10 @@ DECIMAL = {
     mark: re.compile(rf"[-+]?(?:\d*|[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+)[{mark}]\d+(?:[eE][-+]?\d+)?")
     for mark, other in (".,", ",.")
 }
+# The label of a row at the foot of a table that is not data.
+SUMMARY = re.compile(
+    r"(grand |annual |sub ?)?(total(s|es)?|sum(a|s|mary)?|means?|av(erages?|g)|media|promedio|(max|min)(imum|imo)?)\b"
+)
 MONTH_NAMES = "jan ene|feb|mar|apr abr|may|jun|jul|aug ago|sep set|oct|nov|dec dic"
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES.split("|"), 1) for name in names.split()}
 STAMP = re.compile(r"(\d{8}(?!\d{5}$)|\w+[-/. ]+\w+[-/., ]+\d+)[t_:, ]*(.*)")
@@ -41,6 +42,11 @@ def plain_name(name: str) -> str:
     """A name in lower case, with no accents and single spaces."""
     letters = (letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter))
     return " ".join("".join(letters).lower().split())
+
+
+def label_of(cells: Iterable[str]) -> str:
+    """A row's first filled cell, as a plain name."""
+    return plain_name(next(filter(None, cells), "")).replace("_", " ")
 
 
 def read_csv_table(path: FilePath, is_header: Callable[[list[str]], bool]) -> pd.DataFrame:

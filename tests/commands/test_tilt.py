@@ -7,7 +7,7 @@ from ladera.cli import main
 from ladera.commands.tilt import tilt
 from ladera.config.energy import EnergyConfig
 from ladera.energy.tilt import best_tilt
-from ladera.energy.weather import MONTH_DAYS
+from ladera.energy.year import MONTH_DAYS
 from ladera.errors import InputError
 from tests.energy.rays import plane_of_array
 from tests.energy.scenes import GREENSBORO, rows, weather_of

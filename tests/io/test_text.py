@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ladera.errors import InputError
-from ladera.io.text import read_csv_table, read_text, to_numbers, to_times
+from ladera.io.files import read_text
+from ladera.io.text import read_csv_table, to_numbers, to_times
 
 
 def column(*cells):

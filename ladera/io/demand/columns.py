@@ -11,7 +11,7 @@ from ladera.arrays import FloatArray
 from ladera.config.feasibility import MOST
 from ladera.errors import InputError
 from ladera.io.files import FilePath
-from ladera.io.text import plain_name, read_csv_table, to_numbers
+from ladera.io.text import SUMMARY, label_of, plain_name, read_csv_table, to_numbers
 
 PREFIXES = {"": 0.001, "k": 1.0, "m": 1000.0}
 ENERGY_UNIT = re.compile(r"(?<![a-z])([km]?)w[ .·-]?h(?![a-z])")
@@ -21,7 +21,6 @@ NOT_USE = re.compile(r"price|precio|cost|tarif|importe|export|genera|reactiv|[$�
 MOST_TITLES = 6
 NUMBER = r"(?i)[-+−]?[\d.,][\d.,\s'’]*(?:e[-+]?\d+)?\s*(?:[km]?wh?)?"
 SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")  # a date that lost its format is a count of days from here
-TOTAL = re.compile(r"(grand |annual )?total|sum|mean|average|media|promedio")
 
 
 def words_of(header: str) -> str:
@@ -90,7 +89,7 @@ def _with_units(table: pd.DataFrame) -> pd.DataFrame:
 
 def _without_totals(table: pd.DataFrame) -> pd.DataFrame:
     end = len(table)
-    while end and TOTAL.match(plain_name(next(filter(None, table.iloc[end - 1])))):
+    while end and SUMMARY.match(label_of(table.iloc[end - 1])):
         end -= 1
     return table.iloc[:end]
 

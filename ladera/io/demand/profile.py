@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray
+from ladera.energy.year import MONTH_DAYS, YEAR
 from ladera.errors import InputError, warn
-from ladera.feasibility.demand import HOURS, MONTH_DAYS, Load, hour_of_year
+from ladera.feasibility.demand import HOURS, Load, hour_of_year
 from ladera.io.demand.columns import (
     ENERGY_UNIT,
     POWER_UNIT,
@@ -23,7 +24,7 @@ from ladera.io.files import FilePath
 from ladera.io.text import to_numbers, to_times
 from ladera.io.weather.columns import find_columns
 from ladera.io.weather.record import HOUR, clock_from, without_zone
-from ladera.io.weather.table import ANY_YEAR, ZONE
+from ladera.io.weather.table import ZONE
 
 ANY_DAY = "2023-01-01"
 LAST_DAY = 99_999  # of a spreadsheet's count; in the year 2173
@@ -64,7 +65,7 @@ def _is_header(names: list[str]) -> bool:
 
 def _times(table: pd.DataFrame, columns: dict[str, str], use: str, path: FilePath) -> pd.DatetimeIndex:
     if {"month", "day", "hour"} <= columns.keys():
-        defaults = {"year": ANY_YEAR, "month": 0.0, "day": 0.0, "hour": 0.0, "minute": 0.0}
+        defaults = {"year": float(YEAR), "month": 0.0, "day": 0.0, "hour": 0.0, "minute": 0.0}
         parts = [to_numbers(table[columns[k]], path) if k in columns else np.array(v) for k, v in defaults.items()]
         return clock_from(parts, table.index, Path(path).name)
     header = columns.get("time") or columns.get("hour") or columns.get("date") or table.columns[0]

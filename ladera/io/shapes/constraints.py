@@ -113,7 +113,7 @@ def _lengths(shapes: gpd.GeoDataFrame, names: tuple[str, ...], default: float, m
     """Each feature's length in metres, from the first of some attributes that it has."""
     lengths, file = np.full(len(shapes), np.nan), shapes.attrs["name"]
     for column in (column for name in names for column in shapes.columns if column_named([column], (name,))):
-        cells = shapes[column].astype(object).fillna("").map(lambda cell: str(cell).strip().removesuffix("m").strip())
+        cells = shapes[column].astype("string").fillna("").str.strip().str.removesuffix("m").str.strip()
         cells.index = pd.RangeIndex(1, len(cells) + 1, name="feature")
         is_numeric = pd.api.types.is_numeric_dtype(shapes[column])
         values = shapes[column].to_numpy(float, na_value=np.nan) if is_numeric else to_numbers(cells, file)

@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from ezdxf import path as curves
 from ezdxf import recover
+from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ezdxf.render import MeshBuilder
 
 from ladera.errors import InputError
@@ -107,6 +108,8 @@ def _shapes(entity: Any) -> list[shapely.Geometry]:
         rings = [_flattened(ring) for ring in curves.from_hatch(entity)]
         edges = [shapely.LinearRing(ring) for ring in rings if len(ring) > 2]
         return [shapely.build_area(shapely.union_all(edges))]
+    if kind == "POLYLINE":  # a smoothed one also lists the frame of its spline, which ezdxf would take as corners
+        entity.vertices[:] = [one for one in entity.vertices if not one.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
     curve = curves.make_path(entity)
     points = _flattened(curve)
     if len(points) > 3 and curve.is_closed:

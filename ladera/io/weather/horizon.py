@@ -8,8 +8,8 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 from ladera.errors import InputError, warn
-from ladera.io.files import FilePath
-from ladera.io.text import plain_name, read_text, split_cells, to_numbers
+from ladera.io.files import FilePath, read_text
+from ladera.io.text import plain_name, split_cells, to_numbers
 from ladera.terrain.horizon import Horizon
 
 NUMBER = re.compile(r"[-+−]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)? ?°?")

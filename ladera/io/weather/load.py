@@ -16,10 +16,11 @@ from pvlib import irradiance
 from ladera.arrays import FloatArray
 from ladera.config.energy import EnergyConfig
 from ladera.energy.decomposition import LOWEST_SUN, engerer2
-from ladera.energy.synthetic import YEAR, clear_sky_year, daily_temperatures, year_from_totals
+from ladera.energy.synthetic import clear_sky_year, daily_temperatures, year_from_totals
 from ladera.energy.weather import DEFAULT_WIND_M_S, Weather, sun_over_steps
+from ladera.energy.year import YEAR
 from ladera.errors import InputError, warn
-from ladera.io.text import read_text
+from ladera.io.files import read_text
 from ladera.io.weather import epw, tmy2
 from ladera.io.weather.clock import hours_to_utc, noon_by_month
 from ladera.io.weather.dataframe import read_dataframe
@@ -123,7 +124,7 @@ def weather_at(record: WeatherRecord, frame: Frame, config: EnergyConfig) -> Wea
         warn(f"{name} has no air temperature, so energy.air_temperature_c ({config.air_temperature_c:g} °C) is used.")
         temp_air = daily_temperatures(times, config.air_temperature_c)
     wind = values["wind_speed"].to_numpy() if "wind_speed" in values else np.full(len(times), DEFAULT_WIND_M_S)
-    return Weather(times, sun, ghi, dni, dhi, temp_air, wind, name, False, record.latitude, record.longitude)
+    return Weather(times, sun, ghi, dni, dhi, temp_air, wind, name)
 
 
 def _read_file(path: Path) -> WeatherRecord:

@@ -11,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from ladera.errors import InputError, progress
+from ladera.io.files import write_whole
 from ladera.io.weather.record import WeatherRecord
 
 SERVICE = "https://re.jrc.ec.europa.eu/api/v5_3"
@@ -43,11 +44,8 @@ def download_pvgis(latitude: float, longitude: float) -> WeatherRecord:
     query = f"tmy?lat={lat}&lon={lon}&usehorizon=0&outputformat=json"
     text = _fetch(f"{os.environ.get('LADERA_PVGIS_URL', SERVICE).rstrip('/')}/{query}")
     record = read_pvgis_json(name, text)
-    with contextlib.suppress(OSError):  # a read-only home costs only a second download
-        kept.parent.mkdir(parents=True, exist_ok=True)
-        partial = kept.with_suffix(f".{os.getpid()}.part")
-        partial.write_text(text, "utf-8")
-        partial.replace(kept)
+    with contextlib.suppress(InputError):  # a read-only home costs only a second download
+        write_whole(kept, text.encode())
     return record
 
 

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import BoolArray, IntArray
-from ladera.energy.synthetic import YEAR
-from ladera.energy.weather import MONTH_DAYS
+from ladera.energy.year import MONTH_DAYS, YEAR
 from ladera.errors import InputError, warn
 from ladera.io.weather.record import HOUR, IRRADIANCES, WeatherRecord
 

@@ -8,17 +8,25 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ladera.energy.year import YEAR
 from ladera.errors import InputError
-from ladera.io.text import DELIMITERS, plain_name, split_cells, table_from, to_numbers, to_times
+from ladera.io.text import (
+    DELIMITERS,
+    HEADER_SEARCH_LINES,
+    SUMMARY,
+    label_of,
+    plain_name,
+    split_cells,
+    table_from,
+    to_numbers,
+    to_times,
+)
 from ladera.io.weather.columns import find_columns, has_irradiance, in_model_units, no_irradiance, unit_of
 from ladera.io.weather.record import QUANTITIES, WeatherRecord, clock_from, step_of, without_zone
 
-ANY_YEAR = 2023.0  # for a table that names none
-HEADER_LINES = 200
 LONGEST_LINE = 20_000
 ROWS_TO_DATA = 1500  # a day by the minute, since a logger may leave the first night blank
 STARTS_AS_NUMBER = re.compile(r"[-+−]?[.,]?\d")
-SUMMARY = re.compile(r"total|sum|mean|av[eg]|media|promedio|max|min")
 NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
 ZONE = re.compile(r"(?:utc|gmt) ?(?:([-+]\d\d?)(?::?(\d\d))?)?")
 
@@ -49,7 +57,7 @@ def read_table(path: Path, text: str) -> WeatherRecord:
 
 def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
     """The line, delimiter and names of the first row that has a column of irradiance with numbers under it."""
-    for number, line in enumerate(lines[:HEADER_LINES], 1):
+    for number, line in enumerate(lines[:HEADER_SEARCH_LINES], 1):
         for delimiter in (mark for mark in DELIMITERS if mark in line.strip() and len(line) < LONGEST_LINE):
             names = [plain_name(cell) for cell in split_cells(line, delimiter)]
             columns = find_columns(names)
@@ -66,12 +74,12 @@ def _find_header(lines: list[str], name: str) -> tuple[int, str, list[str]]:
 
 def _is_data(line: str, delimiter: str) -> bool:
     cells = split_cells(line, delimiter)
-    return any(re.fullmatch(NUMBER, cell) for cell in cells) and not SUMMARY.match(plain_name(cells[0]))
+    return any(re.fullmatch(NUMBER, cell) for cell in cells) and not SUMMARY.match(label_of(cells))
 
 
 def _times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> pd.DatetimeIndex:
     if {"month", "day", "hour"} <= columns.keys() and ":" not in table[columns["hour"]].iloc[0]:
-        defaults = {"year": ANY_YEAR, "month": 0.0, "day": 0.0, "hour": 0.0, "minute": 0.0}
+        defaults = {"year": float(YEAR), "month": 0.0, "day": 0.0, "hour": 0.0, "minute": 0.0}
         parts = [to_numbers(table[columns[k]], path) if k in columns else np.array(v) for k, v in defaults.items()]
         return clock_from(parts, table.index, path.name)
     of_day = columns.get("time") or columns.get("hour")

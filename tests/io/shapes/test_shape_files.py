@@ -125,3 +125,26 @@ def test_a_crossed_outline_keeps_both_lobes():
 def test_a_line_that_encloses_nothing_is_no_parcel():
     with pytest.raises(InputError, match="no polygon"):
         site_of(None, gpd.GeoSeries([shapely.LineString([(0, 0), (100, 10), (200, 0)])], crs=SITE_GRID))
+
+
+@pytest.mark.parametrize("kind", ["add_polyline2d", "add_polyline3d"])
+def test_a_smoothed_polyline_follows_its_curve_and_not_the_frame_of_its_spline(kind, tmp_path):
+    curve = shapely.Point(100, 100).buffer(80)
+
+    def draw(space):
+        line = getattr(space, kind)([], close=True)
+        line.dxf.flags |= line.SPLINE_FIT_VERTICES_ADDED
+        line.append_vertices([(0, 0), (200, 0), (200, 200), (0, 200)], {"flags": 16})
+        line.append_vertices(curve.exterior.coords[:-1], {"flags": 8})
+
+    assert site_of(None, drawn(tmp_path, draw), origin=ORIGIN).parcel.area == pytest.approx(curve.area, rel=1e-6)
+
+
+@pytest.mark.parametrize(("last", "area_m2"), [("Total:,2000200,1.6e7", 1e4), ("Media tower,499950,4000050", 1.25e4)])
+def test_a_row_of_totals_is_not_a_corner(last, area_m2, tmp_path):
+    rows = [f"P{x}{y},{500_000 + 100 * x},{4_000_000 + 100 * y}" for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))]
+    corners = saved(tmp_path / "corners.csv", "\n".join(["name,x,y", *rows, last]))
+    with collect_warnings() as warnings:
+        area = site_of(None, corners, parcel_crs=UTM).parcel.area
+    assert area == pytest.approx(area_m2, rel=1e-3)
+    assert any("line 6, is labelled 'total'" in warning for warning in warnings) == last.startswith("Total")

@@ -45,7 +45,8 @@ def test_tmy3_and_tmy2_agree_with_pvlib():
     assert np.column_stack([miami.ghi, miami.dni, miami.dhi, 10 * miami.temp_air, 10 * miami.wind_speed]) == (
         pytest.approx(frame[["GHI", "DNI", "DHI", "DryBulb", "Wspd"]].to_numpy(), abs=0.01)
     )
-    assert (miami.latitude, miami.longitude, warnings) == (place["latitude"], place["longitude"], [])
+    record = read_weather(PVLIB_DATA / "12839.tm2", EnergyConfig())
+    assert (record.latitude, record.longitude, warnings) == (place["latitude"], place["longitude"], [])
 
 
 def test_the_three_pvgis_files_give_one_yield(data):
