@@ -48,9 +48,11 @@ def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     layout, shade, works, energy = (summary[key] for key in ("layout", "shade", "works", "energy"))
     design, pitch, repair = summary["config"]["layout"], layout["pitch_m"], layout["repair"]
     short = f" ({layout['short_tables']:,} short)" if layout["short_tables"] else ""
-    rows = f"{design['structure']}, tilt {design['tilt']:.3g}°, azimuth {design['azimuth']:.4g}°"
+    tilt = f", tilt {design['tilt']:.3g}°" if design["tilt"] else ""
+    rows = f"{design['structure']}{tilt}, azimuth {design['azimuth']:.4g}°"
     if pitch["median"]:
-        rows += f"; pitch {pitch['min']:.2f} to {pitch['max']:.2f} m, ground cover {layout['gcr']:.2f}"
+        span = " to ".join(dict.fromkeys(f"{pitch[end]:.2f}" for end in ("min", "max")))
+        rows += f"; pitch {span} m, ground cover {layout['gcr']:.2f}"
     window = f"{clock(shade['design_hour'])} to {clock(24 - shade['design_hour'])} solar time on the winter solstice"
     shaded = f"{_count(shade['shaded_tables'], 'table')} shaded" if shade["shaded_tables"] else "shade-free"
     land = summary["site"]["land_ha"]

@@ -12,7 +12,7 @@ from ladera.layout.admit import admit
 from ladera.layout.proof import prove
 from ladera.layout.repair import repair
 from ladera.layout.roads import Roads, clear_of_lanes, lay_roads
-from ladera.layout.row_ends import extend_rows, row_starts
+from ladera.layout.row_ends import extend_rows, row_starts, start_short_rows
 from ladera.layout.seating import Seats, buildable, seat
 from ladera.layout.spacing.adaptive import propose_adaptive
 from ladera.layout.spacing.block import propose_block
@@ -70,14 +70,14 @@ def arrange(work: Worksite) -> Layout:
     progress("Placing rows")
     if pitch is not None or spacing not in SHADE_FREE:
         proposal = propose_rule_of_thumb(columns) if pitch is None else propose_at_pitch(columns, pitch)
-        return _finish(work, _draft(work, _seated(work, proposal), shade_free=False), shade_free=False)
+        return _finish(work, _as_told(work, _seated(work, proposal)), shade_free=False)
 
     # On even ground a simpler spacing can win, so adaptive takes the best of all three.
     drafts: list[Draft] = []
     for name in SHADE_FREE if spacing == "adaptive" else [spacing]:
         draft = _seated(work, SHADE_FREE[name](columns))
         if not drafts or _most_modules(work, draft.seats) > _modules(work, drafts[0].seats):
-            drafts.append(_draft(work, draft, shade_free=True))
+            drafts.append(_repaired(work, draft))
     first, *others = sorted(drafts, key=lambda draft: -_modules(work, draft.seats))
     best = _finish(work, first, shade_free=True)
     for draft in [] if work.layout.target_kwp else others:
@@ -103,14 +103,20 @@ def _seated(work: Worksite, proposal: Proposal) -> Draft:
     return Draft(seats[buildable(work, seats, area)], proposal, area)
 
 
-def _draft(work: Worksite, draft: Draft, shade_free: bool) -> Draft:
-    proposed, moved = draft.seats, 0
-    if shade_free:
-        seats, moved = repair(work, draft.area, proposed[:0], proposed)
-    else:
-        seats = admit(work, proposed[:0], proposed, np.arange(len(proposed)), shade_free=False)[0]
-    dropped = len(proposed) - len(seats)
-    return Draft(extend_rows(work, draft.area, seats, shade_free), draft.proposal, draft.area, moved, dropped)
+def _repaired(work: Worksite, draft: Draft) -> Draft:
+    seats, moved = repair(work, draft.area, draft.seats[:0], draft.seats)
+    dropped = len(draft.seats) - len(seats)
+    return Draft(extend_rows(work, draft.area, seats, shade_free=True), draft.proposal, draft.area, moved, dropped)
+
+
+def _as_told(work: Worksite, draft: Draft) -> Draft:
+    """Every table that has room, whatever its shade."""
+    seats = admit(work, draft.seats[:0], draft.seats, np.arange(len(draft.seats)), shade_free=False)[0]
+    dropped, proposal = len(draft.seats) - len(seats), draft.proposal
+    seats = extend_rows(work, draft.area, seats, shade_free=False)
+    empty = ~np.isin(proposal.u + 1j * proposal.v, seats.u + 1j * seats.v)
+    seats = start_short_rows(work, draft.area, seats, proposal.u[empty], proposal.v[empty], proposal.group[empty])
+    return Draft(seats, proposal, draft.area, 0, dropped)
 
 
 def _finish(work: Worksite, draft: Draft, shade_free: bool) -> Layout:

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from ladera.arrays import BoolArray
+from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.layout.admit import admit
 from ladera.layout.seating import Seats, buildable, seat
 from ladera.layout.worksite import Worksite
@@ -31,6 +31,18 @@ def extend_rows(work: Worksite, area: shapely.Geometry, seats: Seats, shade_free
         goes_on = (seats.modules[before:] == lengths[0]) | (len(lengths) > 2)
         fresh = np.concatenate([np.zeros(before, bool), goes_on])
     return seats
+
+
+def start_short_rows(
+    work: Worksite, area: shapely.Geometry, seats: Seats, u: FloatArray, v: FloatArray, group: IntArray
+) -> Seats:
+    """Put a short table at either end of each place (u, v) that had no room for a full one, whatever the shade."""
+    structure = work.structure
+    lengths = np.repeat(np.array(structure.short_lengths, int), 2)
+    offsets = (structure.length - structure.length_of(lengths)) / 2 * np.resize([-1, 1], len(lengths))
+    new = seat(work, u[:, None] + offsets, v[:, None], lengths, group[:, None])
+    fits = buildable(work, new, area)
+    return admit(work, seats, new[fits], np.flatnonzero(fits) // max(len(lengths), 1), shade_free=False)[0]
 
 
 def row_starts(work: Worksite, seats: Seats) -> BoolArray:

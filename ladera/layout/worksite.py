@@ -111,7 +111,7 @@ class Worksite:
     def no_room(self) -> NoResultError:
         return NoResultError(
             f"{self.site.name} has no room for one table of {self.structure.length:.1f} × {self.structure.depth:.1f} m "
-            "on usable, sunlit ground. Try a smaller --setback, fewer table.modules_along or a higher terrain.max_slope."
+            "on usable, sunlit ground. Try a smaller --setback, shorter tables or a higher terrain.max_slope."
         )
 
     def too_steep(self, along: FloatArray, across: FloatArray) -> BoolArray:
