@@ -108,13 +108,35 @@ def _shapes(entity: Any) -> list[shapely.Geometry]:
         rings = [_flattened(ring) for ring in curves.from_hatch(entity)]
         edges = [shapely.LinearRing(ring) for ring in rings if len(ring) > 2]
         return [shapely.build_area(shapely.union_all(edges))]
-    if kind == "POLYLINE":  # a smoothed one also lists the frame of its spline, which ezdxf would take as corners
-        entity.vertices[:] = [one for one in entity.vertices if not one.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
-    curve = curves.make_path(entity)
-    points = _flattened(curve)
-    if len(points) > 3 and curve.is_closed:
+    points = _along(entity)
+    if len(points) > 3 and np.abs(points[0] - points[-1]).max() <= _sag(points):
         return [shapely.Polygon(np.vstack([points[:-1], points[:1]]))]
     return [shapely.LineString(points)] if len(points) > 1 else []
+
+
+def _along(entity: Any) -> np.ndarray:
+    """Points (n, 3) along a curve."""
+    if entity.dxftype() == "SPLINE":
+        return _along_spline(entity.construction_tool())
+    if entity.dxftype() == "POLYLINE":  # a smoothed one also lists its spline's frame, which ezdxf takes as corners
+        entity.vertices[:] = [one for one in entity.vertices if not one.dxf.flags & VTX_SPLINE_FRAME_CONTROL_POINT]
+    return _flattened(curves.make_path(entity))
+
+
+def _along_spline(spline: Any) -> np.ndarray:
+    """ezdxf's own path is true only to a plain cubic spline, and runs far past the ends of a periodic one."""
+    from scipy.interpolate import BSpline
+
+    frame, knots = _array(spline.control_points), np.array(spline.knots())
+    if not np.isfinite(frame).all():
+        return frame
+    bend = np.abs(np.diff(frame, 2, axis=0)).max(initial=0) * (spline.degree > 1)
+    pieces = 1 + int(np.sqrt(bend / _sag(frame)))  # to a span, since the sag falls with their square
+    spans = np.unique(knots[spline.degree : len(frame) + 1])
+    along = np.interp(np.arange((len(spans) - 1) * pieces + 1) / pieces, np.arange(len(spans)), spans)
+    weights = np.array(spline.weights() or np.ones(len(frame)))[:, None]
+    weighted = BSpline(knots, np.hstack([frame * weights, weights]), spline.degree)(along)
+    return weighted[:, :3] / weighted[:, 3:]
 
 
 def _faces(faces: Iterable[Any]) -> list[shapely.Geometry]:
@@ -123,8 +145,13 @@ def _faces(faces: Iterable[Any]) -> list[shapely.Geometry]:
 
 
 def _flattened(curve: Any) -> np.ndarray:
-    points = np.array([vertex.xyz for vertex in curve.control_vertices()]).reshape(-1, 3)
-    if not curve.has_curves or not np.isfinite(points).all():
-        return points
-    sag = max(SAG_SHARE * np.ptp(points, axis=0).max(), 1e-12 * np.abs(points).max(), 1e-12)
-    return np.array([vertex.xyz for vertex in curve.flattening(sag)])
+    points = _array(curve.control_vertices())
+    return _array(curve.flattening(_sag(points))) if curve.has_curves and np.isfinite(points).all() else points
+
+
+def _sag(points: np.ndarray) -> float:
+    return max(SAG_SHARE * np.ptp(points, axis=0).max(), 1e-12 * np.abs(points).max(), 1e-12)
+
+
+def _array(vertices: Iterable[Any]) -> np.ndarray:
+    return np.array([vertex.xyz for vertex in vertices]).reshape(-1, 3)

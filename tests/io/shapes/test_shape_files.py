@@ -148,3 +148,21 @@ def test_a_row_of_totals_is_not_a_corner(last, area_m2, tmp_path):
         area = site_of(None, corners, parcel_crs=UTM).parcel.area
     assert area == pytest.approx(area_m2, rel=1e-3)
     assert any("line 6, is labelled 'total'" in warning for warning in warnings) == last.startswith("Total")
+
+
+def test_a_spline_of_any_degree_keeps_its_shape(tmp_path):
+    corners = [(0, 0), (200, 0), (200, 200), (0, 200), (0, 0)]
+    square = drawn(tmp_path, lambda space: space.add_open_spline(corners, degree=1))
+    assert site_of(None, square, origin=ORIGIN).parcel.area == pytest.approx(200**2, rel=1e-6)
+
+    frame = [(100, 0), (200, 0), (200, 100), (200, 200), (100, 200), (0, 200), (0, 100), (0, 0), (100, 0)]
+    weights, knots = [1, 0.5**0.5] * 4 + [1], [0, 0, 0, 1, 1, 2, 2, 3, 3, 4, 4, 4]
+    circle = drawn(tmp_path, lambda space: space.add_rational_spline(frame, weights, 2, knots))
+    assert site_of(None, circle, origin=ORIGIN).parcel.area == pytest.approx(np.pi * 100**2, rel=1e-4)
+
+
+def test_a_periodic_spline_closes_on_itself(tmp_path):
+    frame = [(0, 0, 0), (200, 0, 0), (200, 200, 0), (0, 200, 0)]
+    path = drawn(tmp_path, lambda space: space.add_spline().set_closed(frame, degree=2))
+    # The diamond between the middles of the sides, and a parabola's two thirds of each corner.
+    assert site_of(None, path, origin=ORIGIN).parcel.area == pytest.approx(200**2 * (1 / 2 + 1 / 3), rel=1e-4)
