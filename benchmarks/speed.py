@@ -62,7 +62,8 @@ if __name__ == "__main__":
         f"| pvlib table by table, unshaded: {baseline:.0f} s | {medium / baseline:.2f} |"
     )
     print(
-        f"| `plan`, 1,200 ha, {large_kwp / 1e6:.2f} GWp, {large_gb:.1f} GB | {large:.0f} | 120 ha | {large / medium:.1f} |"
+        f"| `plan`, 1,200 ha, {large_kwp / 1e6:.2f} GWp, {large_gb:.1f} GB | {large:.0f} "
+        f"| 120 ha | {large / medium:.1f} |"
     )
     for label, seconds in (("--help", usage), ("pitch", pitch)):
         print(f"| `{label}` | {seconds:.2f} | `import numpy`: {numpy:.2f} s | {seconds / numpy:.1f} |")

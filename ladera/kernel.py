@@ -28,7 +28,7 @@ class _FirstCompilation(event.Listener):
 event.register("numba:compile", _FirstCompilation())
 
 
-def kernel(function: Function, **options: bool) -> Function:
+def kernel(function: Function, **options: Any) -> Function:
     """Compile with numba, and keep the result on disk where any cache folder can be written.
 
     numba notices changes only in a kernel's own file: after editing one that others call, run `make clean`.
@@ -40,5 +40,8 @@ def kernel(function: Function, **options: bool) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that makes and returns no array. It then needs no reference counts, which cost more than its sums."""
-    return kernel(function, _nrt=False)
+    """A kernel for others to call, which makes and returns no array.
+
+    It is inlined, and keeps no reference counts: passing and counting its arrays would cost more than its sums.
+    """
+    return kernel(function, _nrt=False, forceinline=True)

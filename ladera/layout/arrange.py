@@ -33,7 +33,6 @@ SHADE_FREE: dict[str, Callable[[Columns], Proposal]] = {
     "uniform": propose_uniform,
     "block": propose_block,
 }
-NOISE_M = 0.001  # a smaller lift is the search's rounding
 
 
 @dataclass(frozen=True)
@@ -98,8 +97,7 @@ def _most_modules(work: Worksite, seats: Seats) -> float:
 def _seated(work: Worksite, proposal: Proposal) -> Draft:
     area = clear_of_lanes(work, proposal.lanes)
     seats = seat(work, proposal.u, proposal.v, group=proposal.group)
-    lift = np.minimum(proposal.z - seats.lowest, work.structure.table.max_lift_m)
-    seats = seats.at_height(seats.lowest + np.where(lift > NOISE_M, lift, 0))
+    seats = seats.at_height(np.fmax(proposal.z, seats.lowest))
     return Draft(seats[buildable(work, seats, area)], proposal, area)
 
 

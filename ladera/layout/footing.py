@@ -1,4 +1,4 @@
-"""The ground under a structure, in the row frame: its plane, and the highest of it against the structure's underside."""
+"""The ground under a structure, in the row frame: its plane, and how high it comes against the underside."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def along_lines(
     rolls: bool,
     step: float,
 ) -> FloatArray:
-    """Slopes, undulation, and the heights that touch the ground and the shadows. The first three lines fix the plane."""
+    """Slopes, undulation, and the heights that touch ground and shadow. The first three lines fix the plane."""
     found = np.empty((5, len(u)))
     longest = 0.0
     for span in spans:

@@ -52,7 +52,7 @@ def sample_points(area: shapely.Geometry, count: int = SURVEY_POINTS) -> FloatAr
 
 
 def block_table(work: Worksite) -> pd.DataFrame:
-    """The parcel's blocks: outline in the local frame, slopes, the pitch that they call for, and any objection at the centre."""
+    """Each block's outline in the local frame, its slopes, the pitch that they call for, and any objection."""
     outlines, gradient = work.blocks.outlines().ravel(), work.blocks.gradient.reshape(-1, 2)
     shapely.prepare(work.parcel)
     touching = shapely.intersects(work.parcel, outlines)

@@ -43,8 +43,10 @@ def structure_of(config: Config) -> Structure:
     if layout.structure != "tracker":
         kind = {"fixed": Structure, "east-west": EastWest, "coplanar": Coplanar}[layout.structure]
         return kind(config.module, config.table, tilt)
-    size = {"modules_up": config.tracker.modules_up, "modules_along": config.tracker.modules_along}
-    tracker = Tracker(config.module, dataclasses.replace(config.table, **size), tilt, config.tracker)
+    table = dataclasses.replace(
+        config.table, modules_up=config.tracker.modules_up, modules_along=config.tracker.modules_along
+    )
+    tracker = Tracker(config.module, table, tilt, config.tracker)
     return dataclasses.replace(tracker, pitch_m=layout.pitch_m or tracker.cover / (layout.gcr or tracker.own_gcr))
 
 

@@ -1,5 +1,6 @@
 """The ray check of seats, and the repair of what it finds."""
 
+import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,11 +45,11 @@ def prove(work: Worksite, area: shapely.Geometry, seats: Seats) -> tuple[Proof, 
     """Trace, repair and trace again until nothing is shaded. Also returns how many seats were moved."""
     faces = len(work.structure.faces)
     proof, moved, rounds = Proof(seats, _traced(work, seats)), 0, 0
-    while (shaded := proof.shade.shaded.reshape(-1, faces).any(axis=1)).any():
+    while (shaded := proof.shade.shaded.reshape(-1, faces).sum(axis=1) > 0).any():
         seats, faulty = proof.seats[~shaded], proof.seats[shaded]
         if rounds < REPAIR_ROUNDS:
             by_tables = (proof.shade.by_tables == proof.shade.fraction).reshape(-1, faces).all(axis=1)[shaded]
-            lifted = faulty.at_height(faulty.z + np.where(by_tables, TABLE_LIFT_M, GROUND_LIFT_M))
+            lifted = dataclasses.replace(faulty, sunlit=faulty.z + np.where(by_tables, TABLE_LIFT_M, GROUND_LIFT_M))
             seats = repair(work, area, seats, lifted)[0]
             moved += len(seats) - int((~shaded).sum())
         if not len(seats):

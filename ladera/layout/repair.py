@@ -12,9 +12,12 @@ MOVED_M = 0.02  # less is rounding, and is not counted
 
 
 def repair(work: Worksite, area: shapely.Geometry, sound: Seats, doubtful: Seats) -> tuple[Seats, int]:
-    """Add the doubtful tables to the sound ones, from front to back. Returns all that stand, and how many moved."""
+    """Add the doubtful tables to the sound ones, from front to back, each as low as it can be.
+
+    Returns all that stand, and how many of them had to slide, or to go higher than they were given.
+    """
     doubtful = doubtful[np.lexsort((-doubtful.z + doubtful.lowest, doubtful.v))]
-    seats, taken = admit(work, sound, doubtful, np.arange(len(doubtful)), shade_free=True)
+    seats, taken = admit(work, sound, doubtful.at_height(doubtful.lowest), np.arange(len(doubtful)), shade_free=True)
     moved, rest = int((seats.z - (sound + doubtful[taken]).z > MOVED_M).sum()), doubtful[~taken]
 
     u = rest.u[:, None] + SLIDES * work.structure.length

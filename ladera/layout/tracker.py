@@ -140,7 +140,7 @@ class TerrainBacktracking(Backtracking):
         """The pairs that overlap lengthwise as the sun sees them, and the least distance between their axes."""
         i, j = self.pairs
         sideways = np.cross(np.cross(self.backs[0], [0, 0, 1]), sun)
-        sideways /= max(np.linalg.norm(sideways), 1e-12)
+        sideways /= max(float(np.linalg.norm(sideways)), 1e-12)
         view = np.array([np.cross(sun, sideways), sideways]).T
         (x, y), (dx, dy) = (self.centres @ view).T, (self.axes @ view).T
         half, lean = np.abs(dx) * self.lengths / 2, dy / np.where(np.abs(dx) < 1e-9, 1e-9, dx)

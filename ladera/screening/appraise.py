@@ -19,6 +19,7 @@ from ladera.results.study import Study
 from ladera.results.summary import json_ready, summary_of
 from ladera.screening.climate import Climates
 from ladera.screening.region import Region
+from ladera.threads import on_one_processor
 
 FIGURES = (
     "area_ha",
@@ -56,7 +57,7 @@ class Appraiser:
     def __call__(self, task: Task) -> Row:
         """Never raises: a parcel that cannot be done gets a status and a reason."""
         row = task.failure("ok", "")
-        with collect_warnings() as warnings:
+        with collect_warnings() as warnings, on_one_processor():
             try:
                 (self._plan if task.full else self._estimate)(task, row)
                 row["kwp_per_ha"] = row["dc_kwp"] / row["area_ha"]

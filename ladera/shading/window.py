@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.shading import SHADE_LIMIT
@@ -23,11 +24,11 @@ FACET_M = 4.0  # flat facets of this size stay within a centimetre or two of a b
 MAX_FACETS = 1_000_000  # beyond this, cells are cut less finely
 
 
-def _shares(along: FloatArray, up: FloatArray) -> FloatArray:
+def _shares(along: ArrayLike, up: ArrayLike) -> FloatArray:
     return np.stack(np.meshgrid(along, up), axis=-1).reshape(-1, 2)
 
 
-_ENDS = np.array([0.0001, 0.9999])
+_ENDS = (0.0001, 0.9999)
 RIM = np.concatenate([_shares(np.linspace(*_ENDS, 5), _ENDS), _shares(_ENDS, np.array([1 / 3, 2 / 3]))])
 LONG_EDGES = _shares(np.linspace(*_ENDS, 9), _ENDS)  # the shadow of a knoll can be narrower than a table's
 FACE = _shares((np.arange(16) + 0.5) / 16, (np.arange(24) + 0.5) / 24)

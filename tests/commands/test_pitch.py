@@ -3,6 +3,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -76,7 +77,7 @@ def test_rule_of_thumb_is_twice_the_rise_and_twice_the_drop():
     ("latitude", "longitude", "zone"), [(22.1, -80.4, "America/Havana"), (-34, 151, "Australia/Sydney")]
 )
 def test_clock_window_is_centred_on_pvlibs_solar_noon(latitude, longitude, zone):
-    day = pd.DatetimeIndex([f"{pd.Timestamp.today().year}-{12 if latitude > 0 else 6}-21 12:00"], tz=zone)
+    day = pd.DatetimeIndex([f"{pd.Timestamp.today().year}-{12 if latitude > 0 else 6}-21 12:00"], tz=ZoneInfo(zone))
     noon = pvlib.solarposition.sun_rise_set_transit_spa(day, latitude, longitude)["transit"].iloc[0]
     opens, closes = ladera.pitch(latitude, 4, 20, longitude=longitude, timezone=zone)["clock_window"]
     for text, hours in ((opens, -3), (closes, 3)):

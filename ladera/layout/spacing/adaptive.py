@@ -2,7 +2,8 @@
 
 A quick pass values strips of many widths, each alone. A beam search then crosses the site strip by strip, guided by
 those values: it tries a few widths and aisles at each step, and fits the rows against the real tables across the
-aisle, which is what lets an aisle be narrower than the equation's worst case.
+aisle, which is what lets an aisle be narrower than the equation's worst case. The strips that it chooses are fitted
+once more, on exact heights.
 """
 
 import dataclasses
@@ -14,17 +15,23 @@ from ladera.arrays import FloatArray
 from ladera.layout.spacing.aisle_fit import NO_NEIGHBOURS, last_column
 from ladera.layout.spacing.columns import PHASES, Columns
 from ladera.layout.spacing.proposal import Proposal, lane_steps, unserved_span
+from ladera.layout.spacing.row_fit import SHIFT
 from ladera.layout.spacing.strip_rows import best_rows
 from ladera.layout.spacing.strips import best_onward
+from ladera.threads import side_by_side
 
 WIDTHS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 16, 24, 32])
 QUICK_PHASES = 4
-QUICK_BINS, FINE_BINS, FINAL_BINS = 2, 4, 12  # states kept per pitch
+QUICK_BINS, FINE_BINS = 1, 3  # states kept per pitch
+FINAL_BINS, FINAL_BEAM = (
+    (5, 9, 16),
+    2,
+)  # each binning loses a different table here and there, so the last fit tries three
 STILL_PROMISING = 0.975  # of the best yield per metre of width, for a wider strip to be tried
 AISLE_SHARES = (0.4, 0.52, 0.65, 0.8)  # of the subset aisle that the equation gives on level ground
 USUAL_AISLE = 0.6
 SHIFTS = 6  # places for a row, a step of u apart
-WIDTHS_TRIED = 2
+WIDTHS_TRIED = 3
 BEAM_TABLES = 8000  # the beam is this many tables wide, so a small site is searched harder
 MAX_BEAM = 5
 
@@ -43,16 +50,25 @@ class Path:
     rows: FloatArray = field(default_factory=lambda: np.empty(0))
     edge: FloatArray = field(default_factory=lambda: NO_NEIGHBOURS)  # its last column, as in `aisle_fit`
 
+    def steps(self) -> list["Path"]:
+        """The paths that end at each of its strips, in order."""
+        steps, path = [], self
+        while path.before is not None:
+            steps.append(path)
+            path = path.before
+        return steps[::-1]
+
 
 def propose_adaptive(columns: Columns) -> Proposal:
-    steps = [Search(columns).best_path()]
-    while steps[0].before is not None:
-        steps.insert(0, steps[0].before)
-    exact, path, strips = Columns(columns.work, exact=True), steps[0], []
-    for step in steps[1:]:
-        path = _fitted(exact, dataclasses.replace(step, before=path), FINAL_BINS)
-        strips.append((exact.u(np.arange(path.start, path.stop, PHASES)), path.rows))
-        exact.forget_before(path.stop)
+    exact, steps = Columns(columns.work, exact=True), Search(columns).best_path().steps()
+    paths = [Path(np.inf)]
+    for step in steps:
+        exact.prepare([index + shift for index in range(step.start, step.stop, PHASES) for shift in range(step.shifts)])
+        trials = [(dataclasses.replace(step, before=path), bins) for path in paths for bins in FINAL_BINS]
+        paths = side_by_side(lambda trial: _fitted(exact, *trial), trials)
+        paths = sorted(paths, key=lambda path: (-path.tables, np.nansum(path.rows[..., SHIFT])))[:FINAL_BEAM]
+        exact.forget_before(step.stop)
+    strips = [(exact.u(np.arange(step.start, step.stop, PHASES)), step.rows) for step in paths[0].steps()]
     return Proposal.of_strips(strips, np.array([step.lane for step in steps if step.lane is not None]))
 
 
@@ -86,17 +102,20 @@ class Search:
     def _quick_values(self) -> FloatArray:
         columns = self.columns
         tried = np.unique(np.append(np.arange(0, columns.count, PHASES // QUICK_PHASES), columns.count - 1))
-        values = np.zeros((len(tried), len(WIDTHS)))
-        for i, start in enumerate(tried):
-            best = 0.0
-            for k, width in enumerate(WIDTHS):
-                indices = range(start, min(start + width * PHASES, columns.count), PHASES)
-                values[i, k] = best_rows(columns.strip(indices), columns.suns, columns.model, QUICK_BINS)[1]
-                per_step = values[i, k] / (width * PHASES + self.usual)
-                best = max(best, per_step)
-                if len(indices) < width or per_step < STILL_PROMISING * best:
-                    break
+        values = np.array(side_by_side(self._values_from, tried))
         return np.column_stack([np.interp(np.arange(columns.count), tried, value) for value in values.T])
+
+    def _values_from(self, start: int) -> FloatArray:
+        """The tables in strips of each width that start here, up to the first that is clearly too wide."""
+        columns, values, best = self.columns, np.zeros(len(WIDTHS)), 0.0
+        for k, width in enumerate(WIDTHS):
+            indices = range(start, min(start + width * PHASES, columns.count), PHASES)
+            values[k] = best_rows(columns.strip(indices), columns.suns, columns.model, QUICK_BINS)[1]
+            per_step = values[k] / (width * PHASES + self.usual)
+            best = max(best, per_step)
+            if len(indices) < width or per_step < STILL_PROMISING * best:
+                break
+        return values
 
     def best_path(self) -> Path:
         columns = self.columns
@@ -107,10 +126,10 @@ class Search:
             bucket = min(waiting)
             paths = sorted(waiting.pop(bucket), key=self._promise, reverse=True)
             best = max([best, *paths], key=lambda path: path.tables)
-            columns.forget_before((bucket - WIDTHS[-1]) * PHASES)
-            for path in paths[:beam]:
-                for child in self._children(path):
-                    waiting.setdefault(child.stop // PHASES, []).append(child)
+            columns.forget_before(min(path.start for path in paths))
+            children = [child for path in paths[:beam] for child in self._children(path)]
+            for child in side_by_side(lambda child: _fitted(columns, child, FINE_BINS), children):
+                waiting.setdefault(child.stop // PHASES, []).append(child)
         return best
 
     def _onward_from(self, stop: FloatArray | int) -> FloatArray:
@@ -124,6 +143,7 @@ class Search:
         return path.tables + float(self._onward_from(path.stop)) - owed * lane_cost
 
     def _children(self, path: Path) -> list[Path]:
+        """The next strips that are worth fitting."""
         columns = self.columns
         starts = {path.stop + aisle for aisle in self.aisles} if path.before else set(range(0, PHASES, 4))
         later = np.flatnonzero(self.choice[max(starts) :] >= 0)
@@ -147,6 +167,5 @@ class Search:
             for k in np.argsort(-promise, kind="stable")[:WIDTHS_TRIED]:
                 if promise[k] >= 0:
                     stop = range(opening.start, min(stops[k], columns.count), PHASES)[-1] + PHASES
-                    child = dataclasses.replace(opening, stop=stop, shifts=SHIFTS if len(columns.suns) else 1)
-                    children.append(_fitted(columns, child, FINE_BINS))
+                    children.append(dataclasses.replace(opening, stop=stop, shifts=SHIFTS if len(columns.suns) else 1))
         return children

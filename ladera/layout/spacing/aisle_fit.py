@@ -68,7 +68,7 @@ def clear_height(
 
 @kernel
 def last_column(rows: FloatArray, fields: FloatArray, suns: FloatArray, model: RowModel) -> FloatArray:
-    """A strip's last column as `beside`, with u = 0. Works from the back, since a lift may pass on to the row behind."""
+    """A strip's last column as `beside`, with u = 0. It works from the back, as a lift may pass to the next row."""
     count, columns = len(rows), rows.shape[1]
     beside, start = np.empty((count, 2, 4, 3)), count
     # For each column, the next table behind, at the most that it could be lifted.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ladera.arrays import FloatArray
+from ladera.arrays import FloatArray, IntArray
 from ladera.layout.spacing.columns import OPEN_PER_STEP, PHASES, Columns
 from ladera.layout.spacing.proposal import Proposal, bays
 from ladera.layout.spacing.strips import best_onward
@@ -20,7 +20,7 @@ def propose_block(columns: Columns) -> Proposal:
     unusable = ~(pitch < WIDEST_PITCH * work.flat_pitch) | work.too_steep(along, across)
     pitch[unusable], side[unusable] = 0, 0
 
-    def blocks_at(u: FloatArray) -> FloatArray:
+    def blocks_at(u: FloatArray) -> IntArray:
         return np.clip(np.searchsorted(blocks.x, u) - 1, 0, len(pitch) - 1)
 
     u = columns.u(np.arange(columns.count))
@@ -62,7 +62,7 @@ def _subsets(columns: Columns, strip: range, pitches: FloatArray) -> list[tuple[
     """A strip's subsets from front to back, each as its columns and its rows. A pitch of 0 is an unusable block."""
     edges = columns.work.blocks.y
     runs: list[list[int]] = []
-    for block in np.flatnonzero(pitches):
+    for block in np.flatnonzero(pitches).tolist():
         like = pitches[[*runs[-1], block]] if runs and runs[-1][-1] == block - 1 else None
         if like is not None and like.max() <= LIKE_PITCH * like.min():
             runs[-1].append(block)

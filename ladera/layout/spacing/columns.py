@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.kernel import kernel
@@ -11,20 +12,21 @@ from ladera.layout.land_use import sample_points
 from ladera.layout.seating import ground_suits, seat
 from ladera.layout.worksite import WIDEST_PITCH, Worksite
 from ladera.shading import SHADE_LIMIT
+from ladera.threads import side_by_side
 
 PHASES = 32  # places for a column within one table's stride: half a metre apart, by default
 EXACT_FINER = 8
 OPEN_PER_STEP = 8  # the boundary is resolved this much finer than the heights
 LOW, HIGH, ALONG, PITCH = range(4)  # least and most height of the centre; slope along the row; least pitch before it
-SEARCH_SHADE = 0.96 * SHADE_LIMIT  # the rest is for what the search leaves out
-HEIGHT_MARGIN_M = 0.002  # for heights interpolated between steps
+SEARCH_SHADE = 0.975 * SHADE_LIMIT  # the rest is for what the search leaves out
+HEIGHT_MARGIN_M = 0.001  # for heights interpolated between steps
 LIFT_RESERVE_M = 0.01  # kept back for the repair
 DEPTH_SAMPLES = 100
 FRONTAL = 0.1  # a sun with less of itself toward the tables' front shines along the rows
 
 
 class RowModel(NamedTuple):
-    """What the search kernels know of the structure. The section runs from (-half_depth, -half_rise) to the opposite."""
+    """What the search knows of the structure. Its section runs from -(half_depth, half_rise) to the opposite."""
 
     stride: float
     half_length: float
@@ -69,7 +71,7 @@ class Columns:
         self._cache: dict[int, tuple[FloatArray, BoolArray]] = {}
 
         # The kernels trace the suns in front of a section that keeps its tilt. The pitch rule answers for the rest.
-        suns = work.suns[sorted({0, len(work.suns) // 2, len(work.suns) - 1})]
+        suns = work.suns[[0, -1, len(work.suns) // 2]]  # noon comes last, as it seldom adds anything
         traced = (suns[:, 1] < -FRONTAL) & (not structure.rolls)
         self.suns, self._ruled_suns = np.ascontiguousarray(suns[traced]), suns[~traced]
         side = float(structure.subset_aisle(work.suns, 0.0, 0.0))
@@ -90,7 +92,7 @@ class Columns:
             v_step,
         )
 
-    def u(self, index: FloatArray | float) -> FloatArray:
+    def u(self, index: ArrayLike) -> FloatArray:
         return self.u0 + self.u_step * np.asarray(index)
 
     def strip(self, indices: list[int] | range, shifts: int = 1) -> Strip:
@@ -98,7 +100,12 @@ class Columns:
         for index in indices:
             if index not in self._cache:
                 self._cache[index] = self._column(index)
-        return Strip(*(np.array([self._cache[index][part] for index in indices]) for part in range(2)))
+        fields, is_open = zip(*(self._cache[index] for index in indices), strict=True)
+        return Strip(np.array(fields), np.array(is_open))
+
+    def prepare(self, indices: list[int]) -> None:
+        """Compute some columns side by side, ahead of their use."""
+        self._cache.update(zip(indices, side_by_side(self._column, indices), strict=True))
 
     def inside(self, index: int) -> BoolArray:
         """The slivers of v in which a column's table lies within the allowed area, whatever the ground."""
@@ -128,7 +135,8 @@ class Columns:
 
 def _depth_in_plan(work: Worksite) -> float:
     """A row's depth on nearly all of the site. One that lies with a steep roof takes up less than on level ground."""
-    seats = seat(work, *sample_points(work.allowed, DEPTH_SAMPLES).T, quick=True)
+    u, v = sample_points(work.allowed, DEPTH_SAMPLES).T
+    seats = seat(work, u, v, quick=True)
     seats = seats[ground_suits(work, seats)]
     shortening = np.quantile(np.cos(work.structure.roll(seats.along, seats.across)), 0.9) if len(seats) else 1
     return work.structure.depth * float(shortening)

@@ -17,7 +17,7 @@ VERGE_M = 0.15  # between a lane and the tables beside it
 class Proposal:
     u: FloatArray
     v: FloatArray
-    z: FloatArray  # NaN leaves the height to the seating
+    z: FloatArray  # the height that the strategy expects, or NaN; the repair finds the real one
     group: IntArray
     lanes: FloatArray  # the u of each lane's centre line
 
@@ -46,7 +46,7 @@ def unserved_span(work: Worksite) -> tuple[float, float] | None:
     """The range of u in which some ground is too far from the perimeter road."""
     if not work.roads.width_m:
         return None
-    outlines = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(work.inner)))
+    outlines = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(work.parcel)))
     core = shapely.union_all(outlines).buffer(1 - work.roads.max_distance_m, quad_segs=2)
     return None if core.is_empty else (core.bounds[0], core.bounds[2])
 

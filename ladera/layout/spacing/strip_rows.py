@@ -71,7 +71,7 @@ def best_rows(
     )
     states.fronts[0, :, V], states.where[0], states.counts[0] = -np.inf, model.v0 - model.min_pitch + 1e-9, 0
     around = Around(suns, beside, np.empty((4, 3)), np.empty(SCRATCH))
-    fields, is_open = (part.reshape(shifts, columns, *part.shape[1:]) for part in strip)
+    fields, is_open = strip.fields.reshape(shifts, columns, -1, 4), strip.is_open.reshape(shifts, columns, -1)
     chain = _search(fields, is_open, model, around, states)
     rows = states.fronts[chain]
     rows[rows[..., V] != states.where[chain, None]] = np.nan
