@@ -4,7 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from ladera.cli.flags import print_json, print_warnings
+from ladera.io.export.markup import printable
 from ladera.report.feasibility_text import feasibility_sections
+from ladera.report.wording import area, area_unit, counted, design_window
 
 
 def show_plan(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
@@ -13,8 +15,7 @@ def show_plan(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
         print_json(summary)
         return
     site = summary["site"]
-    name = "".join(letter if letter.isprintable() else " " for letter in site["name"])
-    print(f"{name}: {site['area_ha']:,.2f} ha at {site['latitude']:.4f}, {site['longitude']:.4f}")
+    print(f"{printable(site['name'])}: {area(site['area_ha'])} at {site['latitude']:.4f}, {site['longitude']:.4f}")
     for label, text in _lines(summary):
         print(f"  {label:<10}{text}")
     if "comparison" in summary:
@@ -36,40 +37,31 @@ def print_feasibility(summary: dict[str, Any]) -> None:
             print(f"  {label:<20}{text}")
 
 
-def clock(hours: float) -> str:
-    return "{}:{:02}".format(*divmod(round(hours * 60), 60))
-
-
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
-
-
 def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     layout, shade, works, energy = (summary[key] for key in ("layout", "shade", "works", "energy"))
     design, pitch, repair = summary["config"]["layout"], layout["pitch_m"], layout["repair"]
+    tables, subsets = counted(layout["tables"], "table"), counted(layout["subsets"], "subset")
     short = f" ({layout['short_tables']:,} short)" if layout["short_tables"] else ""
     tilt = f", tilt {design['tilt']:.3g}°" if design["tilt"] else ""
     rows = f"{design['structure']}{tilt}, azimuth {design['azimuth']:.4g}°"
     if pitch["median"]:
         span = " to ".join(dict.fromkeys(f"{pitch[end]:.2f}" for end in ("min", "max")))
         rows += f"; pitch {span} m, ground cover {layout['gcr']:.2f}"
-    window = f"{clock(shade['design_hour'])} to {clock(24 - shade['design_hour'])} solar time on the winter solstice"
-    shaded = f"{_count(shade['shaded_tables'], 'table')} shaded" if shade["shaded_tables"] else "shade-free"
-    land = summary["site"]["land_ha"]
+    window = design_window(shade["design_hour"])
+    shaded = f"{counted(shade['shaded_tables'], 'table')} shaded" if shade["shaded_tables"] else "shade-free"
+    unit, per_ha, places = area_unit(summary["site"]["area_ha"])
+    land = {use.replace("_", " "): round(ha * per_ha, places) for use, ha in summary["site"]["land_ha"].items()}
+    on_ground = summary["config"]["roof"]["height_m"] is None
+    groundworks = (
+        f"{works['road_m']:,.0f} m of road, {works['cut_m3']:,.0f} m³ of cut, {works['fill_m3']:,.0f} m³ of fill"
+    )
     lines = [
-        (
-            "capacity",
-            f"{layout['dc_kwp']:,.1f} kWp: {_count(layout['tables'], 'table')}{short} in {_count(layout['subsets'], 'subset')}",
-        ),
+        ("capacity", f"{layout['dc_kwp']:,.1f} kWp: {tables}{short} in {subsets}"),
         ("rows", rows),
-        ("shade", f"{shaded} from {window}; worst table {shade['worst_fraction']:.2%}"),
+        ("shade", f"{shaded} {window}; worst table {shade['worst_fraction']:.2%}"),
         *([("repair", f"{repair['moved']:,} moved, {repair['dropped']:,} dropped")] if any(repair.values()) else []),
-        ("land, ha", ", ".join(f"{use.replace('_', ' ')} {ha:,.2f}" for use, ha in land.items() if ha >= 0.005)),
-        (
-            "works",
-            f"{works['piles']:,} piles, {works['road_m']:,.0f} m of road, "
-            f"{works['cut_m3']:,.0f} m³ of cut, {works['fill_m3']:,.0f} m³ of fill",
-        ),
+        (f"area, {unit}", ", ".join(f"{use} {size:,.{places}f}" for use, size in land.items() if size)),
+        ("works", f"{works['piles']:,} piles, {groundworks}" if on_ground else counted(works["piles"], "support")),
     ]
     if energy["annual_mwh"] is None:
         lines.append(("yield", f"a ceiling of {energy['clear_sky_mwh']:,.1f} MWh a year, under a clear sky"))
@@ -79,6 +71,9 @@ def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         figures += f", {energy['kwh_per_kwp']:,.0f} kWh/kWp"
         lines.append(("yield", f"{figures}, performance ratio {energy['performance_ratio']:.3f}"))
     if "backtracking" in summary:
-        controls = (f"{name} {each['mwh']:,.1f} MWh" for name, each in summary["backtracking"].items())
+        controls = (
+            f"{name} {each['annual_mwh'] or each['clear_sky_mwh']:,.1f} MWh"
+            for name, each in summary["backtracking"].items()
+        )
         lines.append(("controls", ", ".join(controls)))
     return lines

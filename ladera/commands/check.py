@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress
+from operator import attrgetter
 from typing import Any, Unpack
 
 import geopandas as gpd
@@ -12,12 +13,7 @@ import pandas as pd
 
 from ladera.arrays import IntArray
 from ladera.errors import collect_warnings, progress, warn
-from ladera.inputs import (
-    DemSource,
-    ShapeSource,
-    SizedSource,
-    open_dem,
-)
+from ladera.inputs import DemSource, ShapeSource, SizedSource, open_dem
 from ladera.io.demand.load import read_load
 from ladera.io.earlier_plan import EarlierPlan, plan_beside
 from ladera.io.export.grid import Grid
@@ -101,6 +97,9 @@ def check(
             warn("The settings and the site are those of the summary.json beside the tables, where you gave no other.")
         if earlier.weather and weather is None and ghi is None:
             warn(f"The plan's weather was {earlier.weather}. For its yield, give the same --weather or --ghi again.")
+        for key, name in earlier.files.items():
+            if not attrgetter(key)(resolved):
+                warn(f"The plan's {key} was {name}. For its figures, set it again.")
 
         progress("Reading the site")
         terrain = None if dem is None else open_dem(dem, resolved.input)

@@ -11,6 +11,8 @@ from ladera.version import FORMAT_VERSION
 
 # What chose the parcel or the files to write does not hold for a check. Equipment is already in its own keys.
 NOT_CARRIED = ("input.layer", "input.where", "output.export", "module.model", "inverter.model")
+# A summary names these files without their folder.
+FILES = ("energy.horizon_file", "demand.profile", "demand.bills")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class EarlierPlan:
     crs: str | None = None  # of the drawing
     weather: str | None = None  # None under a clear sky
     has_parcel: bool = False
+    files: dict[str, str] = field(default_factory=dict)  # those of `FILES` that it used
 
     def layer(self, name: str) -> Path | None:
         file = self.folder / f"{name}.geojson" if self.folder else None
@@ -45,10 +48,11 @@ def plan_beside(tables: Path) -> EarlierPlan:
         site, energy = summary["site"], summary["energy"]
         return EarlierPlan(
             tables.parent,
-            {key: value for key, value in given.items() if key in FIELDS and key not in NOT_CARRIED},
+            {key: value for key, value in given.items() if key in FIELDS and key not in NOT_CARRIED + FILES},
             site.get("crs"),
             energy["weather"] if energy["annual_mwh"] is not None else None,
             site.get("has_parcel", True),
+            {key: given[key] for key in FILES if given.get(key)},
         )
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise InputError(f"{file} is damaged. Plan again, or move the tables to a folder of their own.") from error

@@ -1,7 +1,7 @@
 """The report's chart of monthly energy."""
 
 from ladera.arrays import FloatArray
-from ladera.report.page_parts import amount
+from ladera.report.wording import amount
 
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 COLUMN, BAR, TALLEST, BASE = 42, 30, 190, 210

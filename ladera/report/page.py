@@ -13,9 +13,10 @@ from ladera.report import page_tables
 from ladera.report.charts import monthly_chart
 from ladera.report.feasibility import feasibility_html
 from ladera.report.map_data import map_data
-from ladera.report.page_parts import amount, pair, section
+from ladera.report.page_parts import pair, section
 from ladera.report.page_tables import Summary
 from ladera.report.row_section import row_section
+from ladera.report.wording import amount, area, counted, design_window
 from ladera.results.faults import FAULTS
 from ladera.results.result import Result
 
@@ -60,9 +61,8 @@ def _header(summary: Summary) -> str:
     site = summary["site"]
     latitude, longitude, ha = site["latitude"], site["longitude"], site["area_ha"]
     place = f"{abs(latitude):.4f}° {'NS'[latitude < 0]}, {abs(longitude):.4f}° {'EW'[longitude < 0]}"
-    area = f"{ha:,.2f} ha" if ha >= 1 else f"{ha * 1e4:,.0f} m²"
     kind = "Check of a solar layout" if "faults" in summary else "Solar layout study"
-    return f"<header><p>{kind}</p><h1>{escaped(site['name'])}</h1><p>{area} at {place}</p></header>\n"
+    return f"<header><p>{kind}</p><h1>{escaped(site['name'])}</h1><p>{area(ha)} at {place}</p></header>\n"
 
 
 def _figures(summary: Summary) -> str:
@@ -80,13 +80,13 @@ def _figures(summary: Summary) -> str:
             ("Yield", amount(energy["kwh_per_kwp"]), "kWh/kWp", ratio),
         ]
     figures = [
-        ("Capacity", amount(layout["dc_kwp"]), "kWp", _counted(layout["modules"], "module")),
+        ("Capacity", amount(layout["dc_kwp"]), "kWp", counted(layout["modules"], "module")),
         *energies,
         (
             "Tables",
             f"{layout['tables']:,}",
             "",
-            f"{_counted(layout['rows'], 'row')}, {_counted(layout['subsets'], 'subset')}",
+            f"{counted(layout['rows'], 'row')}, {counted(layout['subsets'], 'subset')}",
         ),
     ]
     tiles = (
@@ -97,21 +97,17 @@ def _figures(summary: Summary) -> str:
 
 
 def _notices(summary: Summary) -> str:
-    shade, window = summary["shade"], page_tables.design_window(summary)
+    shade, window = summary["shade"], design_window(summary["shade"]["design_hour"])
     warnings = []
     if shade["shaded_tables"]:
-        count, worst = _counted(shade["shaded_tables"], "table"), shade["worst_fraction"]
+        count, worst = counted(shade["shaded_tables"], "table"), shade["worst_fraction"]
         warnings.append(f"Shade falls on {count} at some time {window}; on the worst, {worst:.1%} of its area.")
     for fault, ids in summary.get("faults", {}).items():
         if ids:
             listed = ", ".join(map(str, ids[:NAMED_TABLES])) + ", …" * (len(ids) > NAMED_TABLES)
-            warnings.append(f"{_counted(len(ids), 'table')} {FAULTS[fault]}: {listed}")
+            warnings.append(f"{counted(len(ids), 'table')} {FAULTS[fault]}: {listed}")
     if summary["energy"]["annual_mwh"] is None:
         warnings.append("No weather was given. Energies are for a cloudless year, and real ones will be lower.")
     items = "".join(f"<li>{escaped(line)}</li>" for line in [*warnings, *summary["warnings"]])
     proof = f'<p class="notice">Every table is shade-free {window}, as checked by ray tracing.</p>\n'
     return proof * (not shade["shaded_tables"]) + f'<div class="notice warning"><ul>{items}</ul></div>\n' * bool(items)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

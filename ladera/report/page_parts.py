@@ -38,12 +38,3 @@ def _cell(content: str | Bar) -> str:
     if isinstance(content, str):
         return f"<td>{escaped(content)}</td>"
     return f'<td class="bar"><i class="{"gain" * (content.share < 0)}" style="width:{abs(content.share):.1%}"></i></td>'
-
-
-def clock(hours: float) -> str:
-    return "{}:{:02}".format(*divmod(round(hours * 60), 60))
-
-
-def amount(value: float) -> str:
-    """Whole from 100 up, so that a roof's figures and a park's are both of use."""
-    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.1f}"

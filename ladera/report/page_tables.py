@@ -1,11 +1,11 @@
 """The report's tables."""
 
-from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
 
-from ladera.report.page_parts import Bar, amount, clock, section, table
+from ladera.report.page_parts import Bar, section, table
+from ladera.report.wording import amount, area_unit, design_window
 from ladera.results.result import Result
 from ladera.shading import SHADE_LIMIT
 
@@ -37,7 +37,7 @@ def _named(key: str, names: dict[str, str]) -> str:
 
 def land_section(summary: Summary) -> str:
     land, total = summary["site"]["land_ha"], summary["site"]["area_ha"]
-    unit, per_ha, places = ("ha", 1, 2) if total >= 1 else ("m²", 1e4, 0)
+    unit, per_ha, places = area_unit(total)
     rows: list[list[str | Bar]] = [
         [_named(use, LAND), Bar(ha / max(land.values())), f"{ha * per_ha:,.{places}f}", f"{ha / total:.1%}"]
         for use, ha in sorted(land.items(), key=lambda item: -item[1])
@@ -81,12 +81,12 @@ def backtracking_section(summary: Summary) -> str:
     if "backtracking" not in summary:
         return ""
     controls = summary["backtracking"]
-    chosen = next(iter(controls.values()))["mwh"]
+    mwh = [each["annual_mwh"] or each["clear_sky_mwh"] for each in controls.values()]
     rows = [
         [
             _named(name, CONTROLS),
-            amount(each["mwh"]),
-            f"{each['mwh'] / chosen - 1:+.2%}".replace("-", "−") * bool(n),
+            amount(mwh[n]),
+            f"{mwh[n] / mwh[0] - 1:+.2%}".replace("-", "−") * bool(n),
             f"{each['beam_shade_loss']:.2%}",
         ]
         for n, (name, each) in enumerate(controls.items())
@@ -130,12 +130,6 @@ def quantity_section(result: Result, summary: Summary) -> str:
     return section("Bill of quantities", table(["", "Quantity"], rows))
 
 
-def design_window(summary: Summary) -> str:
-    hour = summary["shade"]["design_hour"]
-    span = f"from {clock(hour)} to {clock(24 - hour)}" if hour < 12 else "at 12:00"
-    return f"{span} solar time on the winter solstice"
-
-
 def assumption_section(result: Result, summary: Summary) -> str:
     config, energy, pitch = result.config, summary["energy"], summary["layout"]["pitch_m"]
     module, layout, reach_m = config.module, config.layout, config.terrain.reach_m
@@ -145,8 +139,8 @@ def assumption_section(result: Result, summary: Summary) -> str:
         "coplanar": "Modules flush with the surface",
         "tracker": f"Trackers of ±{config.tracker.max_angle:g}°, with axes toward azimuth {layout.azimuth:.4g}°",
     }[layout.structure]
-    model = module.model or ""
-    model = PureWindowsPath(model).name if model.lower().endswith(".pan") else model
+    window = design_window(summary["shade"]["design_hour"])
+    model = summary["config"]["module"]["model"] or ""
     surface = (
         f"Heights every {result.site.ground.resolution_m:.2g} m. Slope limit {config.terrain.max_slope:g}°"
         if config.roof.height_m is None
@@ -160,7 +154,7 @@ def assumption_section(result: Result, summary: Summary) -> str:
         "Inverter": f"DC/AC ratio {config.inverter.dc_ac_ratio:g}, efficiency {config.inverter.efficiency:.1%}",
         "Pitch": pitch["median"] and f"{_pitches(pitch)}, a ground cover ratio of {summary['layout']['gcr']:.2f}",
         "Surface": f"{surface}. Setback {layout.setback_m:g} m",
-        "Shade": f"A table counts as shade-free if at most {SHADE_LIMIT:.1%} of it is shaded {design_window(summary)}, "
+        "Shade": f"A table counts as shade-free if at most {SHADE_LIMIT:.1%} of it is shaded {window}, "
         + (f"by tables, obstacles or ground within {reach_m:g} m" if reach_m else "by tables or obstacles"),
         "Weather": f"{energy['ghi_kwh_m2']:,.0f} kWh/m² a year on level ground, and {energy['poa_kwh_m2']:,.0f} on the "
         f"modules after shade. Source: {energy['weather']}",

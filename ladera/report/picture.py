@@ -19,8 +19,10 @@ from matplotlib.transforms import Affine2D, Bbox, Transform, TransformedBbox
 
 from ladera.arrays import GeometryArray
 from ladera.io.export.height_grid import HeightGrid
+from ladera.io.export.markup import printable
 from ladera.io.export.palette import BUSY, FAULT, LOOKS, Classes, Look, specific_yield
 from ladera.report.relief import RELIEF_CELLS, relief_of
+from ladera.report.wording import amount, counted
 from ladera.results.result import Result
 from ladera.terrain.outlines import parts_of
 
@@ -74,8 +76,7 @@ def write_picture(result: Result, layers: Mapping[str, gpd.GeoDataFrame], path: 
     def swatch(x: float, y: float, look: Look, size: tuple[float, float] = (0.24, 0.12)) -> None:
         figure.add_artist(Rectangle((x, y), *size, transform=figure.dpi_scale_trans, **_style(look)))
 
-    name = "".join(letter if letter.isprintable() else " " for letter in result.site.name[:60])
-    text(EDGE, EDGE + height + 0.45, name, 15)
+    text(EDGE, EDGE + height + 0.45, printable(result.site.name[:60]), 15)
     text(EDGE, EDGE + height + 0.17, _headline(result), 9.5, FAINT)
     x, y = EDGE + width + 0.2, EDGE + height - 0.12
     text(x, y, title)
@@ -97,8 +98,8 @@ def write_picture(result: Result, layers: Mapping[str, gpd.GeoDataFrame], path: 
 
 def _headline(result: Result) -> str:
     energy = result.energy
-    mwh = f"{energy.annual_kwh / 1000:,.0f} MWh a year" + (" at most, under a clear sky" if energy.clear_sky else "")
-    return f"{energy.dc_kwp:,.0f} kWp  ·  {len(result.layout.tables):,} tables  ·  {mwh}"
+    mwh = f"{amount(energy.annual_kwh / 1000)} MWh a year" + (" at most, under a clear sky" if energy.clear_sky else "")
+    return f"{amount(energy.dc_kwp)} kWp  ·  {counted(len(result.layout.tables), 'table')}  ·  {mwh}"
 
 
 def _style(look: Look) -> dict[str, Any]:

@@ -4,7 +4,8 @@ import numpy as np
 import shapely
 
 from ladera.arrays import FloatArray
-from ladera.report.page_parts import clock, section
+from ladera.report.page_parts import section
+from ladera.report.wording import clock
 from ladera.results.result import Result
 from ladera.sun import window_hours
 

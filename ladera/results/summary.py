@@ -2,11 +2,13 @@
 
 import dataclasses
 import math
+from pathlib import PureWindowsPath
 from typing import Any
 
 import numpy as np
 import shapely
 
+from ladera.config import FIELDS, Config
 from ladera.layout.land_use import OBJECTIONS
 from ladera.results.result import Result
 from ladera.version import FORMAT_VERSION, __version__
@@ -40,12 +42,25 @@ def summary_of(result: Result) -> dict[str, Any]:
     }
     if result.backtracking:
         summary["backtracking"] = {
-            name: {"mwh": energy.annual_kwh / 1000, "beam_shade_loss": energy.losses["beam_shade"]}
+            name: {key: energy.summary()[key] for key in ("annual_mwh", "clear_sky_mwh")}
+            | {"beam_shade_loss": energy.losses["beam_shade"]}
             for name, energy in result.backtracking.items()
         }
     if result.comparison is not None:
         summary["comparison"] = result.comparison.to_dict("records")
-    return json_ready(summary | {"config": dataclasses.asdict(result.config)})
+    return json_ready(summary | {"config": settings_of(result.config)})
+
+
+def settings_of(config: Config) -> dict[str, dict[str, Any]]:
+    """Every setting, by section. A file is named without its folder, since a summary is passed on to others."""
+    sections = dataclasses.asdict(config)
+    for key, field in FIELDS.items():
+        section, name = key.split(".")
+        value = sections[section][name]
+        # A model may instead be a CEC name, with slashes of its own.
+        if value and field.metadata["path"] and (name != "model" or value.lower().endswith((".pan", ".ond"))):
+            sections[section][name] = PureWindowsPath(value).name  # which takes both kinds of slash
+    return sections
 
 
 def _layout(result: Result) -> dict[str, Any]:

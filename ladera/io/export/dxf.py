@@ -17,6 +17,7 @@ from ladera.io.export.dxf_bulk import Bulk
 from ladera.io.export.dxf_tables import define_tables
 from ladera.io.export.grid import Grid
 from ladera.io.export.height_grid import HeightGrid
+from ladera.io.export.markup import printable
 from ladera.results.result import Result
 
 # AutoCAD colour numbers. Any other layer of the result is drawn too, under its name in capitals.
@@ -138,8 +139,7 @@ def _notes(document: Drawing, result: Result, grid: Grid, interval: float, corne
 
 def _plain(text: str) -> str:
     """Text in which CAD finds no code: %% starts a symbol, %< a field, ^ a control character and \\U+ a letter."""
-    text = "".join(letter if letter.isprintable() else " " for letter in text)
-    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)|\^", r"\g<0> ", text)
+    return re.sub(r"%(?=[%<])|\\(?=[UuMm]\+)|\^", r"\g<0> ", printable(text))
 
 
 def _frame(document: Drawing, low: FloatArray, high: FloatArray, heights: FloatArray) -> None:

@@ -1,0 +1,29 @@
+"""Figures in words, for the terminal, the pictures and the report alike. It imports nothing slow."""
+
+
+def clock(hours: float) -> str:
+    return "{}:{:02}".format(*divmod(round(hours * 60), 60))
+
+
+def design_window(hour: float) -> str:
+    span = f"from {clock(hour)} to {clock(24 - hour)}" if hour < 12 else "at 12:00"
+    return f"{span} solar time on the winter solstice"
+
+
+def amount(value: float) -> str:
+    """Whole from 100 up, so that a roof's figures and a park's are both of use."""
+    return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.1f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def area_unit(site_ha: float) -> tuple[str, float, int]:
+    """The unit that suits a site, how many of it make a hectare, and its decimals."""
+    return ("ha", 1, 2) if site_ha >= 1 else ("m²", 1e4, 0)
+
+
+def area(site_ha: float) -> str:
+    unit, per_ha, places = area_unit(site_ha)
+    return f"{site_ha * per_ha:,.{places}f} {unit}"

@@ -1,0 +1,74 @@
+"""The README and the manual do what they show."""
+
+import re
+import shutil
+
+import pytest
+
+import ladera
+from docs import make_settings
+from ladera.cli import COMMANDS, main
+from ladera.settings import ROOF_DEFAULTS
+from tests.manual import PAGES, ROOT, anchors, blocks, commands, furnish, prose
+
+WITH_CODE = [page for page in PAGES if any(kind == "python" or [*commands(text)] for kind, text in blocks(page))]
+
+
+@pytest.fixture(scope="module")
+def furnished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manual")
+    furnish(folder)
+    return folder
+
+
+@pytest.mark.parametrize("page", WITH_CODE, ids=lambda page: page.name)
+def test_a_page_runs_from_top_to_bottom_and_prints_what_it_shows(page, furnished, tmp_path, monkeypatch, capsys):
+    shutil.copytree(furnished, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("ladera.commands.demo.SAMPLE", tmp_path / "sample_dem")
+    names, printed = {"ladera": ladera}, None
+    for language, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), names)
+            printed = capsys.readouterr().out
+        elif language == "text" and printed is not None:
+            assert printed == text
+        else:
+            printed = None
+            for words in commands(text):
+                code = main(words)
+                printed, complaint = capsys.readouterr()
+                judged = words[0] == "check" and "Faulty tables" in printed  # and so exits 1
+                assert code == judged, f"ladera {' '.join(words)}\n{printed}{complaint}"
+
+
+def test_every_command_is_shown():
+    shown = {words[0] for page in PAGES for _, text in blocks(page) for words in commands(text)}
+    assert shown >= set(COMMANDS)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = []
+    for link in re.findall(r'(?:\]\(|src=")(?!\w+:)([^)"]+)', prose(page)):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    assert not broken
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in prose(PAGES[0])] == []
+
+
+def test_the_page_of_settings_is_that_of_the_code():
+    assert make_settings.PAGE.read_text(encoding="utf-8") == make_settings.page(), "run `make docs`"
+
+
+def test_the_roof_defaults_are_those_of_the_code():
+    table = prose(ROOT / "docs" / "structures.md").split("| key | on a roof |")[1].split("\n\n")[0]
+    shown = {}
+    for keys, values in re.findall(r"^\| (`.*`) \| (.*) \|$", table, re.MULTILINE):
+        shown.update(zip(keys.replace("`", "").split(", "), map(float, values.split(", ")), strict=True))
+    assert shown == ROOF_DEFAULTS
