@@ -89,25 +89,34 @@ def at_cell_centres(
 ) -> FloatArray:
     """The heights that touch the ground at the DEM's own points, where it may peak between two lines.
 
+    A point just beyond an end is moved onto it. The height is NaN if a cell with no data reaches under the structure.
     `places` holds u, v, span, slope along the row, and the section's lean across it. `section` is sorted by v.
     """
-    touching = np.empty(len(places))
+    touching, deep = np.empty(len(places)), section[-1, 0]
+    cell_u = abs(metres_per_cell[0, 0]) + abs(metres_per_cell[0, 1])
+    cell_v = abs(metres_per_cell[1, 0]) + abs(metres_per_cell[1, 1])
     for k in range(len(places)):
         half, along, lean = places[k, 2] / 2, places[k, 3], places[k, 4]
         column, row = cell_at(to_cell, places[k, 0], places[k, 1])
-        columns = half * abs(cells_per_m[0, 0]) + section[-1, 0] * abs(cells_per_m[0, 1])
-        rows = half * abs(cells_per_m[1, 0]) + section[-1, 0] * abs(cells_per_m[1, 1])
+        columns = half * abs(cells_per_m[0, 0]) + deep * abs(cells_per_m[0, 1]) + 1
+        rows = half * abs(cells_per_m[1, 0]) + deep * abs(cells_per_m[1, 1]) + 1
         touching[k], stretch = -np.inf, np.sqrt(1 + along * along + lean * lean)
-        for i in range(max(0, int(row - rows) + 1), min(int(row + rows) + 1, heights.shape[0])):
-            for j in range(max(0, int(column - columns) + 1), min(int(column + columns) + 1, heights.shape[1])):
+        for i in range(max(0, int(row - rows + 1)), min(int(row + rows) + 1, heights.shape[0])):
+            for j in range(max(0, int(column - columns + 1)), min(int(column + columns) + 1, heights.shape[1])):
                 du = metres_per_cell[0, 0] * (j - column) + metres_per_cell[0, 1] * (i - row)
                 dv = metres_per_cell[1, 0] * (j - column) + metres_per_cell[1, 1] * (i - row)
-                if abs(du) <= half and abs(dv) < section[-1, 0]:
+                if abs(du) >= half + cell_u or abs(dv) >= deep + cell_v:
+                    continue
+                if np.isnan(heights[i, j]):
+                    touching[k] = np.nan
+                elif abs(dv) < deep:
                     line = 1
                     while section[line, 0] < dv:
                         line += 1
                     share = (dv - section[line - 1, 0]) / (section[line, 0] - section[line - 1, 0])
                     h = section[line - 1, 1] + share * (section[line, 1] - section[line - 1, 1])
-                    z = heights[i, j] - along * du - lean * dv - stretch * h
+                    back = min(max(du, -half), half) - du
+                    z = height_in_cell(heights, j + back * cells_per_m[0, 0], i + back * cells_per_m[1, 0])
+                    z -= along * (du + back) + lean * dv + stretch * h
                     touching[k] = z if z > touching[k] else touching[k]
     return touching

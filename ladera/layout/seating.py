@@ -13,6 +13,7 @@ from ladera.layout.structure import Structure
 from ladera.layout.worksite import Worksite
 
 SAMPLE_STEP_M = (0.2, 2.0)  # along a table: a DEM cell, kept within these. Creases between cells are sampled too
+USUAL_ROLL = 15.0  # degrees
 LINE_STEP_M = (0.1, 1.2)  # across it: half a cell, kept within these. Cell centres between the lines are sampled too
 
 
@@ -64,6 +65,8 @@ def seat(
     )
     step = float(np.clip(min(ground.resolution_m, 2 * work.shadows.step_m), *SAMPLE_STEP_M))
     section = structure.underside(float(np.clip(ground.resolution_m / 2, *LINE_STEP_M)))
+    if structure.rolls and structure.rise:
+        section = _under_any_roll(section, structure.tilt)
     fitted = [0, len(section) // 2, len(section) - 1]
     lines = section[fitted if quick else fitted + [k for k in range(len(section)) if k not in fitted]]
     # On a slope the edges shift along the row, but never beyond the diagonal of length and rise.
@@ -79,9 +82,19 @@ def seat(
     return Seats(us, vs, lowest, counts, groups, along, across, undulation, lowest, np.maximum(lowest, sunlit))
 
 
+def _under_any_roll(section: FloatArray, tilt: float) -> FloatArray:
+    """A section that stays under a ridged one as that rolls: its faces slide in plan, and a low edge swings outward."""
+    v, h, roll = *section.T, np.radians(USUAL_ROLL)
+    slide = np.abs(v) * (1 / np.cos(roll) - 1) + np.abs(h) * np.tan(roll)
+    lowered = np.column_stack([v, np.maximum(h - slide * np.tan(np.radians(tilt)), h.min())])
+    swing = np.array([-h.min() * np.sin(roll), 0])
+    return np.vstack([lowered[0] - swing, lowered, lowered[-1] + swing])
+
+
 def ground_suits(work: Worksite, seats: Seats) -> BoolArray:
     """Whether the ground under each seat has data, and keeps the limits on slope and undulation."""
-    return (seats.undulation <= work.terrain.max_undulation_m) & ~work.too_steep(seats.along, seats.across)
+    even = np.isfinite(seats.lowest) & (seats.undulation <= work.terrain.max_undulation_m)
+    return even & ~work.too_steep(seats.along, seats.across)
 
 
 def buildable(work: Worksite, seats: Seats, area: shapely.Geometry) -> BoolArray:

@@ -38,6 +38,15 @@ def test_one_flat_ground_pitch_shades_hills_and_the_check_counts_it():
     assert layout.shade.by_tables == pytest.approx(second_opinion, abs=0.03)
 
 
+def test_the_corner_of_a_far_shadow_is_found_between_the_rays_of_a_rim(monkeypatch):
+    monkeypatch.setattr("ladera.shading.window.NEIGHBOURS", 0)
+    sun = SUNS[len(SUNS) // 2]
+    diamond = np.array([[2, -1.5, 0], [3.5, 0, 0], [2, 1.5, 0], [0.5, 0, 0]]) + TABLE[:2].mean(axis=0) + 60 * sun
+    scene = Scene(np.array([TABLE, diamond]), site_of(plane()).ground, 0)
+    assert check_window(scene, sun[None]).by_tables[0] == pytest.approx(sun_view_shade(scene.corners, [sun])[0])
+    assert check_window(scene, sun[None]).shaded[0]
+
+
 @pytest.mark.parametrize(("reach_m", "shaded"), [(100, True), (30, False), (0, False)])
 def test_a_ridge_shades_only_within_reach(reach_m, shaded):
     ground = site_of(lambda x, y: 200 + 28 * np.exp(-(((y + 55) / 9) ** 2))).ground
