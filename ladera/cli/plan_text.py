@@ -6,7 +6,7 @@ from typing import Any
 from ladera.cli.flags import print_json, print_warnings
 from ladera.io.export.markup import printable
 from ladera.report.feasibility_text import feasibility_sections
-from ladera.report.wording import area, area_unit, counted, design_window
+from ladera.report.wording import area, area_unit, counted, design_window, span
 
 
 def show_plan(summary: dict[str, Any], folder: Path, as_json: bool) -> None:
@@ -45,8 +45,7 @@ def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     tilt = f", tilt {design['tilt']:.3g}°" if design["tilt"] else ""
     rows = f"{design['structure']}{tilt}, azimuth {design['azimuth']:.4g}°"
     if pitch["median"]:
-        span = " to ".join(dict.fromkeys(f"{pitch[end]:.2f}" for end in ("min", "max")))
-        rows += f"; pitch {span} m, ground cover {layout['gcr']:.2f}"
+        rows += f"; pitch {span(pitch['min'], pitch['max'])} m, ground cover {layout['gcr']:.2f}"
     window = design_window(shade["design_hour"])
     shaded = f"{counted(shade['shaded_tables'], 'table')} shaded" if shade["shaded_tables"] else "shade-free"
     unit, per_ha, places = area_unit(summary["site"]["area_ha"])

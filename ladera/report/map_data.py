@@ -61,7 +61,7 @@ def map_data(result: Result, layers: Mapping[str, gpd.GeoDataFrame]) -> dict[str
         "ids": _packed(tables["id"], "<f8"),
         "details": [
             {"label": label, "decimals": places, "values": _packed(values)}
-            for label, places, values in _details(tables)
+            for label, places, values in _details(result, tables)
         ],
         "faults": dict(zip(layers["faults"]["id"].tolist(), layers["faults"]["faults"], strict=True))
         if "faults" in layers
@@ -109,7 +109,13 @@ def _slope(tables: pd.DataFrame) -> FloatArray:
     return np.degrees(np.arctan(np.hypot(*gradient.T)))
 
 
-def _details(tables: pd.DataFrame) -> list[tuple[str, int, ArrayLike]]:
+def _reveal_words(result: Result) -> tuple[str, str]:
+    """A short name and a title. A roof has no piles."""
+    on_ground = result.config.roof.height_m is None
+    return ("Pile reveal", "Tallest pile reveal, m") if on_ground else ("Supports", "Tallest support, m")
+
+
+def _details(result: Result, tables: pd.DataFrame) -> list[tuple[str, int, ArrayLike]]:
     field = energy_field(tables)
     yield_title, specific = specific_yield(tables)
     return [
@@ -123,7 +129,7 @@ def _details(tables: pd.DataFrame) -> list[tuple[str, int, ArrayLike]]:
         ("True azimuth, °", 1, tables["azimuth_deg"]),
         ("Ground slope, °", 1, _slope(tables)),
         ("Pitch, m", 2, tables["pitch_m"]),
-        ("Tallest pile reveal, m", 2, tables["max_reveal_m"]),
+        (_reveal_words(result)[1], 2, tables["max_reveal_m"]),
         ("Design-window shade, %", 2, 100 * tables["shade_fraction"]),
     ]
 
@@ -144,7 +150,7 @@ def _modes(result: Result, tables: pd.DataFrame) -> list[dict[str, Any]]:
         graded("Yield", *specific_yield(tables), 0),
         graded("Slope", "Ground slope, °", _slope(tables), 1),
         graded("Pitch", "Pitch, m", tables["pitch_m"].to_numpy(), 2),
-        graded("Pile reveal", "Tallest pile reveal, m", tables["max_reveal_m"].to_numpy(), 2),
+        graded(*_reveal_words(result), tables["max_reveal_m"].to_numpy(), 2),
         mode("Subsets", "A colour a subset", SUBSET_COLOURS, [], (tables["subset"] - 1) % len(SUBSET_COLOURS)),
         mode("Shade", "Design window", (RAMP[1], FAULT), ["shade-free", "shaded"], result.layout.shade.shaded),
     ]

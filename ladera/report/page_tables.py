@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ladera.report.page_parts import Bar, section, table
-from ladera.report.wording import amount, area_unit, design_window
+from ladera.report.wording import amount, area_unit, design_window, span
 from ladera.results.result import Result
 from ladera.shading import SHADE_LIMIT
 
@@ -44,7 +44,10 @@ def land_section(summary: Summary) -> str:
         if round(ha * per_ha, places)
     ]
     rows.append(["Whole site", "", f"{total * per_ha:,.{places}f}", "100.0%"])
-    return section("Land use", table(["", "", unit, "Share"], rows, "totalled"))
+    return section(
+        "Land use" if summary["config"]["roof"]["height_m"] is None else "Use of the roof",
+        table(["", "", unit, "Share"], rows, "totalled"),
+    )
 
 
 def loss_section(summary: Summary) -> str:
@@ -118,7 +121,7 @@ def quantity_section(result: Result, summary: Summary) -> str:
         rows.append(["Supports", f"{works['piles']:,}"])
     elif reveal["min"] is not None:
         rows += [
-            [f"Piles, with a reveal of {reveal['min']:.2f} to {reveal['max']:.2f} m", f"{works['piles']:,}"],
+            [f"Piles, with a reveal of {span(reveal['min'], reveal['max'])} m", f"{works['piles']:,}"],
             ["Pile length above ground, m", amount(float(np.nansum(result.piles.reveal_m)))],
             ["Piles that need earthworks", f"{works['piles_out_of_range']:,}"],
             ["Cut, m³", amount(works["cut_m3"])],
@@ -166,5 +169,5 @@ def assumption_section(result: Result, summary: Summary) -> str:
 
 
 def _pitches(pitch: dict[str, float]) -> str:
-    least, median, most = (f"{pitch[key]:.2f}" for key in ("min", "median", "max"))
-    return f"{median} m" if least == most else f"{least} to {most} m; median {median} m"
+    ends, median = span(pitch["min"], pitch["max"]), f"{pitch['median']:.2f}"
+    return f"{ends} m" + f"; median {median} m" * (ends != median)

@@ -11,6 +11,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
+from ladera.report.wording import counted
 from ladera.terrain.frame import Frame
 
 LABELLED = 10
@@ -48,6 +49,7 @@ def draw_screen_map(parcels: gpd.GeoDataFrame, rank: str, path: Path) -> None:
         axes.text(x, y, str(parcels["rank"].iloc[k]), ha="center", va="center", weight="bold", path_effects=halo)
     axes.set(aspect=1 / np.cos(np.radians(middle.latitude)), xlabel="longitude", ylabel="latitude")
     axes.ticklabel_format(useOffset=False)
-    axes.set_title(f"{len(parcels):,} parcels by {rank}; the best are outlined, and grey ones have no result")
+    grey = "; grey ones have no result" * (not np.isfinite(values).all())
+    axes.set_title(f"{counted(len(parcels), 'parcel')} by {rank}, with the ranks of the best{grey}")
     figure.colorbar(colours, ax=axes, label=rank, shrink=0.8, extend="min")
     figure.savefig(path, dpi=130, bbox_inches="tight")

@@ -18,8 +18,8 @@ def draw_sweep(table: pd.DataFrame, kwh_per_kwp: pd.Series, varied: list[str], p
     axes.plot(best["dc_kwp"], best["y"], "o-", color="#c8500a", lw=1, label="best trade-offs")
     for _, design in (done if len(done) <= ALL_LABELLED else best).iterrows():
         name = ", ".join(f"{value:g}" if isinstance(value, float) else str(value) for value in design[varied])
-        offset = {"xytext": (6, 5), "textcoords": "offset points"}
-        axes.annotate(name, (design["dc_kwp"], design["y"]), fontsize=9, parse_math=False, **offset)
+        point = (design["dc_kwp"], design["y"])
+        axes.annotate(name, point, (6, 5), textcoords="offset points", fontsize=9, parse_math=False)
     ceiling = ", under a clear sky" if done["annual_mwh"].isna().all() else ""
     axes.set(xlabel="capacity (kWp)", ylabel=f"yield (kWh per kWp a year{ceiling})")
     axes.set_title("Designs by " + ", ".join(varied), parse_math=False)

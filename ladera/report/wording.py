@@ -6,8 +6,8 @@ def clock(hours: float) -> str:
 
 
 def design_window(hour: float) -> str:
-    span = f"from {clock(hour)} to {clock(24 - hour)}" if hour < 12 else "at 12:00"
-    return f"{span} solar time on the winter solstice"
+    hours = f"from {clock(hour)} to {clock(24 - hour)}" if hour < 12 else "at 12:00"
+    return f"{hours} solar time on the winter solstice"
 
 
 def amount(value: float) -> str:
@@ -27,3 +27,7 @@ def area_unit(site_ha: float) -> tuple[str, float, int]:
 def area(site_ha: float) -> str:
     unit, per_ha, places = area_unit(site_ha)
     return f"{site_ha * per_ha:,.{places}f} {unit}"
+
+
+def span(low: float, high: float) -> str:
+    return " to ".join(dict.fromkeys((f"{low:.2f}", f"{high:.2f}")))

@@ -14,7 +14,7 @@ from ladera.arrays import FloatArray
 from ladera.layout.tables import Tables
 
 # Those of the tables layer, and the height of the centre: enough to stand the footprint up again.
-ATTRIBUTES = ("ID", "SUBSET", "ROW", "MODULES", "DC_KWP", "PITCH_M", "TILT_DEG", "AZIMUTH_DEG", "CENTRE_M")
+ATTRIBUTES = ("ID", "SUBSET", "ROW", "MODULES", "DC_KWP", "PITCH_M", "TILT_DEG", "AZIMUTH_DEG", "LIFT_M", "CENTRE_M")
 SKEW_STEP_M = 0.01  # leaves a corner within 2.5 mm
 ID_SHARE = 0.25  # the height of a table's number, over its width
 
