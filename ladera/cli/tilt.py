@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print_json(result)
         return
-    print(f"Latitude {result['latitude']:.2f}°, facing {result['azimuth']:.0f}°, from {result['weather']}\n")
+    print(f"Latitude {result['latitude']:.2f}°, facing {result['azimuth_deg']:.0f}°, from {result['weather']}\n")
     print(f"Best fixed tilt  {result['annual_deg']:.0f}°")
     seasons = zip(SEASONS, result["seasonal_deg"], strict=True)
     print("By season       ", ", ".join(f"{season} {angle:.0f}°" for season, angle in seasons))

@@ -1,6 +1,5 @@
 """The feasibility of a plant that is given only by its size and its yield."""
 
-import dataclasses
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from ladera.io.export.csv_file import write_csv
 from ladera.io.export.folder import LISTING, Writer, json_writer, write_folder
 from ladera.layout.piles import piles_along
 from ladera.layout.prepare import structure_of
-from ladera.results.summary import json_ready
+from ladera.results.summary import json_ready, settings_of
 from ladera.settings import PathLike, Settings, load_config
 from ladera.version import FORMAT_VERSION, __version__
 
@@ -57,7 +56,7 @@ def feasibility_study(
             "dc_kwp": kwp,
             "annual_mwh": annual_mwh,
             **parts,
-            "config": {name: dataclasses.asdict(getattr(resolved, name)) for name in SECTIONS},
+            "config": {name: settings_of(resolved)[name] for name in SECTIONS},
         }
         if output is not None:
             _write(Path(output).expanduser(), found, json_ready(summary))

@@ -53,7 +53,10 @@ def tilt(
     schedules = {"annual": months[None], "seasonal": (NORTHERN_SEASONS + 6 * (latitude < 0)) % 12}
     schedules["monthly"] = months[:, None]
     level = float(curves.irradiation[:, 0].sum())
-    result: dict[str, Any] = {"latitude": latitude, "azimuth": equator_azimuth(latitude) if facing is None else facing}
+    result: dict[str, Any] = {
+        "latitude": latitude,
+        "azimuth_deg": equator_azimuth(latitude) if facing is None else facing,
+    }
     result |= {"weather": source, "horizontal_kwh_m2": level}
     for name, periods in schedules.items():
         light, exergy = curves.irradiation[periods].sum(axis=1), curves.exergy[periods].sum(axis=1)

@@ -23,6 +23,8 @@ LEVEL_M = 0.002  # corners within this of one height were drawn on a plan, at wh
 SAME_SIDE = 0.06  # as a share: sides this alike are taken for the same
 MODULE_SLACK = 0.25  # of a module: a table that falls short of the next one by less still holds it
 MOST_TWIST_M = 0.05
+# A table this near its seat, and sunk by no more, stays: a plan lifts tables only just out of the shade.
+SEATED_M, SUNK_M = 0.05, 0.015
 
 
 @dataclass(frozen=True)
@@ -48,18 +50,12 @@ def layout_of(work: Worksite, drawn: Drawn, roads: Roads, reseat: bool) -> Layou
     corners = _lengthwise(work, site.frame.from_lonlat(drawn.lonlat))
     gradient = gradients(corners, site.ground)
     moving = bool(structure.controls(np.nan_to_num(corners[:1]), gradient[:1]))
-    heights = corners[..., 2]
-    in_plan = reseat | np.isnan(heights).any(axis=1) | (heights == 0).all(axis=1)
-    in_plan |= (np.ptp(heights, axis=1) < LEVEL_M) & (structure.rise > 0 and not structure.rolls)
-    corners[in_plan] = _planes(work, drawn, corners, gradient, reseat, moving)[in_plan]
-    corners = _facing(work, _flattened(corners), gradient)
-    corners = _at_rest(corners) if moving else corners
-    if in_plan.any():
-        raised = structure.table.clearance_m - clearances(corners[in_plan], structure, site.ground, moving)
-        over_no_data = np.nanmean(site.ground.z) + structure.table.clearance_m + structure.rise
-        raised = np.where(np.isnan(raised), over_no_data, raised) + np.nan_to_num(drawn.lift_m[in_plan])
-        stated = np.isfinite(drawn.centre_m[in_plan]) & (not reseat)
-        corners[in_plan, :, 2] += np.where(stated, drawn.centre_m[in_plan], raised)[:, None]
+    corners, outlines = _stood(work, drawn, corners, gradient, moving, False), corners
+    if reseat:
+        seated = _stood(work, drawn, outlines, gradient, moving, True)
+        sound = clearances(corners, structure, site.ground, moving) > structure.table.clearance_m - SUNK_M
+        stays = sound & (np.abs(seated - corners).max(axis=(1, 2)) < SEATED_M)
+        corners = np.where(stays[:, None, None], corners, seated)
 
     pitches = measured_pitches(corners, len(structure.faces))
     subset, row, as_planned = grouped(corners, drawn.subset, drawn.row, pitches, structure)
@@ -74,6 +70,26 @@ def layout_of(work: Worksite, drawn: Drawn, roads: Roads, reseat: bool) -> Layou
     shade = check_window(scene, work.local_suns)
     cover_m = float(np.median(tables.sides_m[:, 1])) * len(structure.faces)
     return Layout(tables, scene, shade, controls, outlines_of(tables, structure), roads, cover_m, 0, 0)
+
+
+def _stood(
+    work: Worksite, drawn: Drawn, corners: FloatArray, gradient: FloatArray, moving: bool, reseat: bool
+) -> FloatArray:
+    """Flat tables with their front edge first. Footprints, or with `reseat` all, take heights from the ground."""
+    site, structure, corners = work.site, work.structure, corners.copy()
+    heights = corners[..., 2]
+    in_plan = reseat | np.isnan(heights).any(axis=1) | (heights == 0).all(axis=1)
+    in_plan |= (np.ptp(heights, axis=1) < LEVEL_M) & (structure.rise > 0 and not structure.rolls)
+    corners[in_plan] = _planes(work, drawn, corners, gradient, reseat, moving)[in_plan]
+    corners = _facing(work, _flattened(corners), gradient)
+    corners = _at_rest(corners) if moving else corners
+    if in_plan.any():
+        raised = structure.table.clearance_m - clearances(corners[in_plan], structure, site.ground, moving)
+        over_no_data = np.nanmean(site.ground.z) + structure.table.clearance_m + structure.rise
+        raised = np.where(np.isnan(raised), over_no_data, raised) + np.nan_to_num(drawn.lift_m[in_plan])
+        stated = np.isfinite(drawn.centre_m[in_plan]) & (not reseat)
+        corners[in_plan, :, 2] += np.where(stated, drawn.centre_m[in_plan], raised)[:, None]
+    return corners
 
 
 def _started_at(corners: FloatArray, first: np.ndarray) -> FloatArray:

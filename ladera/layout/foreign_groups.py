@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
 from ladera.arrays import FloatArray, GeometryArray, IntArray
 from ladera.layout.structure import Structure
@@ -35,9 +36,16 @@ def measured_pitches(corners: FloatArray, faces: int) -> FloatArray:
 def grouped(
     corners: FloatArray, subset: FloatArray, row: FloatArray, pitches: FloatArray, structure: Structure
 ) -> tuple[IntArray, IntArray, bool]:
-    """Subsets and rows numbered from 1, and whether they are the file's own, which they are if every table has both."""
-    as_planned = bool(np.isfinite(subset + row).all())
-    if not as_planned:
+    """Subsets and rows numbered from 1, and whether they are the file's own, as they are if any table has both.
+
+    A table that was added among those joins the subset of the nearest, in a row of its own.
+    """
+    known = np.isfinite(subset + row)
+    if as_planned := bool(known.any()):
+        centres = corners[..., :2].mean(axis=1)
+        subset = np.where(known, subset, subset[known][KDTree(centres[known]).query(centres)[1]])
+        row = np.where(known, row, row[known].max() + 1 + np.arange(len(row)))
+    else:
         plan = corners[..., :2]
         usual = float(np.nanmedian(pitches)) if np.isfinite(pitches).any() else structure.depth
         gap = structure.table.gap_m + ROW_BREAK_M

@@ -17,7 +17,6 @@ from ladera.shading.window import Shade, check_window
 REPAIR_ROUNDS = 2  # after these, a table that the rays still find shaded is dropped
 GROUND_LIFT_M = 0.1  # tried on a table in a shadow that the shadow map missed
 TABLE_LIFT_M = 0.01  # and on one that another shades between the suns of the repair
-AFFECTED_PITCHES = 6  # a change is taken to reach this far, which is twice the widest pitch that rows are given
 
 
 @dataclass(frozen=True)
@@ -28,12 +27,15 @@ class Proof:
     shade: Shade
 
     def after(self, work: Worksite, seats: Seats) -> "Proof":
-        """The proof for a changed set of seats. Only those near a change are traced again."""
+        """The proof for a changed set of seats. Only those in line with a change and a sun are traced again."""
         faces, old, new = len(work.structure.faces), _centres(self.seats), _centres(seats)
         distance, was = KDTree(old).query(new)
-        changes = np.concatenate([new[distance > 0], np.delete(old, was[distance == 0], axis=0)])[:, :2]
-        reach = work.structure.stride + AFFECTED_PITCHES * work.flat_pitch
-        stale = _faces_of(np.flatnonzero(KDTree(changes).query(new[:, :2])[0] < reach), faces)
+        changes = np.concatenate([new[distance > 0], np.delete(old, was[distance == 0], axis=0)])
+        size, in_line = np.hypot(work.structure.length, work.structure.cover), np.zeros(len(new), bool)
+        for sun in work.suns if len(changes) else ():
+            view = np.linalg.svd(sun[None])[2][1:].T
+            in_line |= KDTree(changes @ view).query(new @ view, distance_upper_bound=size)[0] < size
+        stale = _faces_of(np.flatnonzero(in_line), faces)
         causes = [values[_faces_of(was, faces)] for values in vars(self.shade).values()]
         if len(stale):
             for values, fresh in zip(causes, vars(_traced(work, seats, stale)).values(), strict=True):

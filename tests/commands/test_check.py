@@ -119,6 +119,20 @@ def test_a_tracker_is_judged_at_full_rotation(tmp_path):
     assert result.summary["faults"]["clearance"] == [2]
 
 
+def test_a_table_with_no_subset_joins_its_neighbours(tmp_path):
+    def blank(tables):
+        tables.loc[3, ["subset", "row"]] = None
+        return tables.assign(subset=tables["subset"] + (tables["id"] > 10))
+
+    subsets = ladera.check(DEM, edited("fixed", tmp_path, blank)).tables["subset"]
+    assert subsets[3] == subsets[2] != subsets.iloc[-1]
+
+
+def test_reseating_leaves_tables_that_were_not_moved():
+    file = folder_of() / "tables.geojson"
+    assert np.array_equal(*(corners_of(ladera.check(DEM, file, reseat=reseat).tables) for reseat in (False, True)))
+
+
 def test_reseating_mends_the_height_of_a_moved_table(tmp_path):
     file = edited("fixed", tmp_path, shifted(1, 0, 0, 3))
     assert any("--reseat" in line for line in ladera.check(DEM, file).summary["warnings"])

@@ -29,7 +29,7 @@ def test_tuxtla_matches_the_worked_case(capsys):
 
 def test_the_south_faces_north_and_has_its_winter_in_june():
     result = tilt(latitude=-24.7, ghi=SALTA)
-    assert result["azimuth"] == 0
+    assert result["azimuth_deg"] == 0
     assert result["annual_deg"] == pytest.approx(0.6576 * 24.7 + 5.5905, abs=4)
     assert np.argmax(result["monthly_deg"]) in (5, 6)
     assert np.argmax(result["seasonal_deg"]) == 0

@@ -1,7 +1,7 @@
 """KML, as Google Earth saves it. Links are never followed."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -16,15 +16,21 @@ from ladera.io.shapes.features import Features, feature_table
 from ladera.io.xml_file import read_xml, texts
 
 
-def read_kml(file: Path) -> list[Features]:
-    """One feature a placemark. Its layer is the path of its folders, such as Project/Boundary."""
+def read_kml(file: Path, packed_with: Collection[str] = ()) -> list[Features]:
+    """One feature a placemark. Its layer is the path of its folders, such as Project/Boundary.
+
+    `packed_with` names the other files of its archive. They are read too, so a link to one loses nothing.
+    """
     root = read_xml(file, MAX_KML_ELEMENTS)
     placemarks = list(_placemarks(root, ()))
-    if root.find(".//NetworkLink") is not None:
+    links = ["".join(texts(link, "href")).strip() for link in root.iter("NetworkLink")]
+    if any("://" in link or link.rpartition("/")[2] not in packed_with for link in links):
         message = f"{file.name} links to other files, which Ladera does not follow. Save their places into one KML."
         if not placemarks:
             raise InputError(message)
         warn(message)
+    if links and not placemarks:
+        return []
     try:
         geometry = [_geometry(placemark) for _, placemark in placemarks]
     except (ValueError, IndexError, shapely.errors.ShapelyError) as error:

@@ -2,6 +2,7 @@
 
 import dataclasses
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import TypeAlias
 
@@ -83,7 +84,7 @@ def _from_object(source: object) -> Features:
     raise InputError(f"Shapes cannot be read from {name}. Give a path, a GeoDataFrame or a GeoSeries.")
 
 
-def _read_file(file: Path, config: InputConfig) -> list[Features]:
+def _read_file(file: Path, config: InputConfig, packed_with: Collection[str] = ()) -> list[Features]:
     suffix = file.suffix.lower()
     if suffix in (".geojson", ".json"):
         return read_geojson(file)
@@ -96,13 +97,15 @@ def _read_file(file: Path, config: InputConfig) -> list[Features]:
 
         return read_dxf(file)
     if suffix == ".kml":
-        return read_kml(file)
+        return read_kml(file, packed_with)
     if suffix in TEXT_SUFFIXES:
         return read_typed(file, config.point_order)
     if suffix in (".zip", ".kmz"):
         with unpacked(file) as members:
             maps = [member for member in members if member.suffix.lower() in MAP_SUFFIXES]
-            return [dataclasses.replace(part, name=file.name) for map_ in maps for part in _read_file(map_, config)]
+            names = {member.name for member in maps}
+            parts = [part for member in maps for part in _read_file(member, config, names)]
+            return [dataclasses.replace(part, name=file.name) for part in parts]
     if suffix in SHAPEFILE_PARTS:
         raise InputError(f"{file.name} is only a part of a shapefile. Name {file.stem}.shp.")
     if suffix in (".dwg", ".dgn"):

@@ -130,6 +130,15 @@ def kmz(shape, folder):
     return folder / "site.kmz"
 
 
+@form()
+def kmz_that_links_to_its_own_layers(shape, folder):
+    link = "<NetworkLink><Link><href>layers/site.kml</href></Link></NetworkLink>"
+    with zipfile.ZipFile(folder / "site.kmz", "w") as archive:
+        archive.writestr("doc.kml", kml_text(link))
+        archive.write(kml_in_nested_folders(shape, folder), "layers/site.kml")
+    return folder / "site.kmz"
+
+
 @form(holes=False)
 def kml_open_path(shape, folder):
     path = f"<Placemark><LineString>{kml_coordinates(rings(shape)[0][:-1])}</LineString></Placemark>"
