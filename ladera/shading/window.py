@@ -1,7 +1,8 @@
 """The design-window check. It knows corners, walls and ground, and nothing of the equations that placed the rows.
 
-Rays from each table's rim, where shade creeps in, find what shades it. The shadows of the tables found so, and of
-the nearest ones, are then measured exactly, since a grid of rays cannot tell 0.4% of a table from 0.6%.
+Rays from each table's rim, where shade creeps in, find what shades it. A table seen edge-on casts a sliver that can
+pass between rays, so every table in line with the sun is added to those found. Their shadows are then measured
+exactly, since a grid of rays cannot tell 0.4% of a table from 0.6%.
 """
 
 from dataclasses import dataclass
@@ -10,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.shading import SHADE_LIMIT
@@ -18,8 +18,7 @@ from ladera.shading.overlap import hidden_shares
 from ladera.shading.rays import Tracer, ray_origins
 from ladera.shading.scene import Scene, normals_of
 
-SCOUT_EVERY = 3  # of the window's ten-minute suns, every third looks for casters; all of them measure
-NEIGHBOURS = 16  # are measured whatever the rays find: a grazing sun casts slivers that pass between rays
+SCOUT_EVERY = 3  # of the window's ten-minute suns, every third is traced; all of them are measured
 DEEP_SHADE = 0.05  # beyond this, shadows may lie on one another, so that their sum is too much
 FACE_ERROR = 0.025  # half a line of the rays over a face: a sum that is this near to them stands
 FACET_M = 4.0  # flat facets of this size stay within a centimetre or two of a bilinear surface
@@ -32,7 +31,6 @@ def _shares(along: ArrayLike, up: ArrayLike) -> FloatArray:
 
 _ENDS = (0.0001, 0.9999)
 RIM = np.concatenate([_shares(np.linspace(*_ENDS, 5), _ENDS), _shares(_ENDS, np.array([1 / 3, 2 / 3]))])
-CORNERS = _shares(_ENDS, _ENDS)
 LONG_EDGES = _shares(np.linspace(*_ENDS, 9), _ENDS)  # the shadow of a knoll can be narrower than a table's
 FACE = _shares((np.arange(16) + 0.5) / 16, (np.arange(24) + 0.5) / 24)
 RIM_AND_FACE = _shares(np.linspace(*_ENDS, 17), np.linspace(*_ENDS, 6))  # one ray is 1%: any hit is a fault
@@ -86,23 +84,16 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
     def tracer(k: int) -> Tracer:
         return at_rest if scene.motion is None else Tracer(poses[k].corners)
 
-    centres = scene.corners.mean(axis=1)
-    wanted = np.flatnonzero(np.any([pose.lit for pose in poses], axis=0))[:, None]
-    nearest = KDTree(centres).query(centres[wanted[:, 0]], range(1, min(count, NEIGHBOURS + 1) + 1))[1]
-    found = [(wanted * count + nearest)[nearest != wanted]]
-    for k in _scouts(suns):
-        lit = np.flatnonzero(poses[k].lit)
-        rays, every = tracer(k), np.arange(count)
-        hits = _trace(rays, poses[k], lit, RIM, suns[k])
-        found.append(np.unique((lit[:, None] * count + hits)[(hits >= 0) & (hits != lit[:, None])]))
-        # The corner of a far shadow can fall between two points of a rim, so corners also send rays the other way.
-        hits = _trace(rays, poses[k], every, CORNERS, -suns[k])
-        found.append((hits * count + every[:, None])[(hits >= 0) & (hits != every[:, None]) & poses[k].lit[hits]])
-    tables, casters = np.divmod(np.unique(np.concatenate(found)), count)
-
+    scouts = _scouts(suns)
     worst, moment, piled = np.zeros(count), np.zeros(count, int), np.zeros(count, bool)
-    for k, sun in enumerate(suns):
-        shares = hidden_shares(np.ascontiguousarray(poses[k].corners), tables, casters, sun)
+    for k, (pose, sun) in enumerate(zip(poses, suns, strict=True)):
+        lit = np.flatnonzero(pose.lit)
+        tables, casters = _in_line(pose.corners, lit, sun)
+        if k in scouts:
+            hits = _trace(tracer(k), pose, lit, RIM, sun)
+            pairs = np.concatenate([tables * count + casters, (lit[:, None] * count + hits)[hits >= 0]])
+            tables, casters = np.divmod(np.unique(pairs), count)
+        shares = hidden_shares(np.ascontiguousarray(pose.corners), tables, casters, sun) * (tables != casters)
         total = np.bincount(tables, shares, count)
         worse = total > worst
         worst[worse], moment[worse] = total[worse], k
@@ -112,6 +103,15 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
         traced = (_trace(tracer(k), poses[k], deep, FACE, suns[k]) >= 0).mean(axis=1)
         worst[deep] = np.minimum(worst[deep], traced + FACE_ERROR)
     return worst
+
+
+def _in_line(corners: FloatArray, tables: IntArray, sun: FloatArray) -> tuple[IntArray, IntArray]:
+    """Pairs of one of the tables and any table whose box meets its own, as the sun sees them."""
+    sideways = np.array([-sun[1], sun[0], 0]) if sun[0] or sun[1] else np.array([1.0, 0, 0])
+    x, y = (np.ascontiguousarray((corners @ axis).T) for axis in (sideways, np.cross(sun, sideways)))
+    boxes = shapely.box(x.min(axis=0), y.min(axis=0), x.max(axis=0), y.max(axis=0))
+    which, others = shapely.STRtree(boxes).query(boxes[tables])
+    return tables[which], others
 
 
 def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:

@@ -38,8 +38,7 @@ def test_one_flat_ground_pitch_shades_hills_and_the_check_counts_it():
     assert layout.shade.by_tables == pytest.approx(second_opinion, abs=0.03)
 
 
-def test_the_corner_of_a_far_shadow_is_found_between_the_rays_of_a_rim(monkeypatch):
-    monkeypatch.setattr("ladera.shading.window.NEIGHBOURS", 0)
+def test_the_corner_of_a_far_shadow_is_found_between_the_rays_of_a_rim():
     sun = SUNS[len(SUNS) // 2]
     diamond = np.array([[2, -1.5, 0], [3.5, 0, 0], [2, 1.5, 0], [0.5, 0, 0]]) + TABLE[:2].mean(axis=0) + 60 * sun
     scene = Scene(np.array([TABLE, diamond]), site_of(plane()).ground, 0)
