@@ -11,6 +11,7 @@ from ladera.shading.projection import STATIONS, project
 from ladera.shading.scene import Scene, normals_of
 from ladera.shading.sun_grid import AZIMUTHS, ELEVATIONS, SunGrid, direction
 from ladera.terrain.horizon import crests, spaced_distances
+from ladera.threads import side_by_side
 
 NEAREST_GROUND_M = 2.0  # nearer ground is under the table's clearance
 NEAR_STEP_RATIO = 1.25
@@ -53,7 +54,8 @@ def expose(scene: Scene, grid: SunGrid, horizon: FloatArray, bands: IntArray, ce
     rest = normals_of(scene.corners)
     across = scene.corners[:, 3] - scene.corners[:, 0]
     across *= np.where(across @ across[0] < 0, -1, 1)[:, None] / np.linalg.norm(across, axis=1, keepdims=True)
-    for nodes in batches:
+
+    def fill(nodes: IntArray) -> None:
         corners, side = scene.corners_at(suns[nodes[0]]), grid.azimuth_index[nodes[0]]
         quads, elevations = np.concatenate([corners, scene.walls]), ELEVATIONS[grid.elevation_index[nodes]]
         shaded[nodes], lost[nodes] = project(quads, AZIMUTHS[side], elevations, skyline[side], bands, cell)
@@ -61,6 +63,7 @@ def expose(scene: Scene, grid: SunGrid, horizon: FloatArray, bands: IntArray, ce
         incidence[nodes], upward[nodes] = suns[nodes] @ normals.T, normals[:, 2]
         rotation[nodes] = (normals * across).sum() / len(across)
 
+    side_by_side(fill, batches)
     if scene.motion is None:
         upward, views = upward[:1].copy(), _sky_views(scene.corners, scene.walls, skyline, horizon)[:, None]
     else:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.shading import SHADE_LIMIT
@@ -91,8 +92,8 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
         tables, casters = _in_line(pose.corners, lit, sun)
         if k in scouts:
             hits = _trace(tracer(k), pose, lit, RIM, sun)
-            pairs = np.concatenate([tables * count + casters, (lit[:, None] * count + hits)[hits >= 0]])
-            tables, casters = np.divmod(np.unique(pairs), count)
+            pairs = np.sort(np.concatenate([tables * count + casters, (lit[:, None] * count + hits)[hits >= 0]]))
+            tables, casters = np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)
         shares = hidden_shares(np.ascontiguousarray(pose.corners), tables, casters, sun) * (tables != casters)
         total = np.bincount(tables, shares, count)
         worse = total > worst
@@ -106,12 +107,15 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
 
 
 def _in_line(corners: FloatArray, tables: IntArray, sun: FloatArray) -> tuple[IntArray, IntArray]:
-    """Pairs of one of the tables and any table whose box meets its own, as the sun sees them."""
+    """Pairs of one of the tables and any other that is within a table's size of it, as the sun sees them."""
     sideways = np.array([-sun[1], sun[0], 0]) if sun[0] or sun[1] else np.array([1.0, 0, 0])
-    x, y = (np.ascontiguousarray((corners @ axis).T) for axis in (sideways, np.cross(sun, sideways)))
-    boxes = shapely.box(x.min(axis=0), y.min(axis=0), x.max(axis=0), y.max(axis=0))
-    which, others = shapely.STRtree(boxes).query(boxes[tables])
-    return tables[which], others
+    seen = np.array([sideways, np.cross(sun, sideways)]) @ corners.transpose(1, 2, 0)
+    low, high = seen.min(axis=0), seen.max(axis=0)
+    centres = (low + high).T / 2 / np.maximum((high - low).max(axis=1), 1e-6)
+    pairs = KDTree(centres, balanced_tree=False).query_pairs(1, p=np.inf, output_type="ndarray")
+    pairs = np.concatenate([pairs, pairs[:, ::-1]])
+    pairs = pairs[np.isin(pairs[:, 0], tables, kind="table")]
+    return pairs[:, 0].copy(), pairs[:, 1].copy()
 
 
 def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
