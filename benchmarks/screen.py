@@ -34,18 +34,11 @@ if __name__ == "__main__":
         sample = table[table["area_ha"].between(20, 100)].sample(FARMS, random_state=SEED).reset_index(drop=True)
         sample[["geometry"]].to_file(folder / "sample.gpkg")
         full, full_two, full_gb = timed_screen(folder / "sample.gpkg", folder / "full2", "--full", "--workers", 2)
-        _, full_one, _ = timed_screen(folder / "sample.gpkg", folder / "full1", "--full", "--workers", 1)
 
-    print(f"{table['status'].value_counts().to_dict()}; {two / plan:.1f} times the {plan:.1f} s of a 120 ha plan\n")
-    print(
-        "| run | parcels | ha | one worker, s | two, s | ratio | largest process, GB |\n|---|--:|--:|--:|--:|--:|--:|"
-    )
-    for label, done, alone, pair, peak in (
-        ("estimate", table, one, two, gb),
-        ("full", full, full_one, full_two, full_gb),
-    ):
-        size = f"{len(done):,} | {done['area_ha'].sum():,.0f}"
-        print(f"| {label} | {size} | {alone:.0f} | {pair:.0f} | {alone / pair:.2f} | {peak:.1f} |")
+    print(f"{len(table):,} parcels of {table['area_ha'].sum():,.0f} ha: {table['status'].value_counts().to_dict()}")
+    print(f"Two workers: {two:.0f} s, {two / plan:.1f} times a 120 ha plan ({plan:.0f} s); largest process {gb:.1f} GB")
+    print(f"One worker: {one:.0f} s, {one / two:.2f} times as long")
+    print(f"{FARMS} in full, {full['area_ha'].sum():,.0f} ha: {full_two:.0f} s; largest process {full_gb:.1f} GB")
     print("\n| estimate against full plan | median error | worst | rank correlation |\n|---|--:|--:|--:|")
     for column in ("kwp_per_ha", "kwh_per_kwp"):
         error = (sample[column] / full[column] - 1).abs()

@@ -1,6 +1,5 @@
 """Yield per kWp for estimates, worked out once for all the parcels that share a sky."""
 
-import dataclasses
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -85,17 +84,16 @@ class Climate:
 
 @dataclass(frozen=True)
 class Climates:
-    """Parcels share a sky if they share a weather file and the nearest whole degrees, whichever worker has them."""
+    """Parcels share a sky if they share a weather file and a degree of latitude, whichever worker has them."""
 
     _known: dict[tuple[int | None, Frame], Climate] = field(default_factory=dict)
 
     def at(self, region: Region, site: Frame, config: Config) -> Climate:
         record = region.nearest_record(site)
+        # A made-up sky is the same at every longitude, and a file that has a place keeps its own solar time.
+        longitude = 0.0 if record is None else region.records[record].longitude
         # Half degrees of latitude never fall on the equator, so a parcel keeps its hemisphere.
-        frame = Frame(float(np.floor(site.latitude) + 0.5), float(round(site.longitude)))
-        placed = record is not None and region.records[record].latitude is not None
-        if placed and record is not None:
-            frame = dataclasses.replace(frame, longitude=float(region.records[record].longitude or 0))
+        frame = Frame(float(np.floor(site.latitude) + 0.5), round(site.longitude) if longitude is None else longitude)
         if (record, frame) not in self._known:
             with collect_warnings() as warnings:
                 self._known[record, frame] = Climate(
