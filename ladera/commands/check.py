@@ -86,7 +86,7 @@ def check(
     tables: a path or a GeoDataFrame, with a rectangle for each table, in 3D or as a footprint. If the file is in a
         plan's output folder, that plan's settings, boundary, exclusions and obstacles hold unless others are given.
     tables_layer: the layer that holds them, in a file of several.
-    reseat: set every table on the ground again, in place of the heights in the file.
+    reseat: set moved tables on the ground again, in place of the heights in the file.
     """
     with collect_warnings() as warnings:
         file = existing_file(tables) if isinstance(tables, str | os.PathLike) else None

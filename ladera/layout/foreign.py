@@ -24,7 +24,8 @@ SAME_SIDE = 0.06  # as a share: sides this alike are taken for the same
 MODULE_SLACK = 0.25  # of a module: a table that falls short of the next one by less still holds it
 MOST_TWIST_M = 0.05
 # A table this near its seat, and sunk by no more, stays: a plan lifts tables only just out of the shade.
-SEATED_M, SUNK_M = 0.05, 0.015
+# Beside a bank, a plan's own seating can be this much more cautious than the one here.
+SEATED_M, SUNK_M = 0.2, 0.015
 
 
 @dataclass(frozen=True)
