@@ -28,11 +28,15 @@ def read_study(
     config: Config,
 ) -> Study:
     check_roof(dem is not None, config.roof)
-    load = read_load(config.demand)
     site = read_site(dem, parcel, listed(exclude), listed(obstacles), config.input, config.terrain.reach_m)
+    return study_at(site, weather, ghi, config)
+
+
+def study_at(site: Site, weather: "WeatherSource | None", ghi: "Totals | None", config: Config) -> Study:
+    """Read whatever else a study of this site needs."""
     Grid.of(site, config.output.crs)  # a wrong one is refused now, not after the long work
     sky = load_weather(weather, ghi, site.frame, elevation_of(site), config.energy)
-    return Study.of(site, sky, horizon_of(config), config, load)
+    return Study.of(site, sky, horizon_of(config), config, read_load(config.demand))
 
 
 def listed(sources: Any) -> list[SizedSource]:

@@ -14,22 +14,19 @@ import pandas as pd
 from ladera.arrays import IntArray
 from ladera.errors import collect_warnings, progress, warn
 from ladera.inputs import DemSource, ShapeSource, SizedSource, open_dem
-from ladera.io.demand.load import read_load
 from ladera.io.earlier_plan import EarlierPlan, plan_beside
-from ladera.io.export.grid import Grid
 from ladera.io.files import existing_file
 from ladera.io.shapes.footprints import read_tables
-from ladera.io.weather.load import Totals, WeatherSource, load_weather
+from ladera.io.weather.load import Totals, WeatherSource
 from ladera.layout.foreign import layout_of
 from ladera.layout.prepare import worksite
 from ladera.plan_result import Plan
 from ladera.read_layout import config_over, planned_roads, site_around
-from ladera.read_study import elevation_of, horizon_of, listed
+from ladera.read_study import listed, study_at
 from ladera.results.assess import assess
 from ladera.results.faults import FAULTS, find_faults
 from ladera.results.layers import layers_of
 from ladera.results.result import Result
-from ladera.results.study import Study
 from ladera.settings import Options, PathLike, Settings
 from ladera.terrain.roof import check_roof
 
@@ -108,9 +105,7 @@ def check(
         drawn = read_tables(tables, tables_layer, reading, terrain)
         has_parcel = parcel is not None or bool(earlier.has_parcel and earlier.layer("boundary"))
         site = site_around(terrain, drawn, parcel, has_parcel, listed(exclude), listed(obstacles), earlier, resolved)
-        Grid.of(site, resolved.output.crs)  # refuses a system that does not suit the site, before the long work
-        sky = load_weather(weather, ghi, site.frame, elevation_of(site), resolved.energy)
-        study = Study.of(site, sky, horizon_of(resolved), resolved, read_load(resolved.demand))
+        study = study_at(site, weather, ghi, resolved)
 
         work = worksite(study.site, study.config)
         layout = layout_of(work, drawn, planned_roads(earlier, site.frame), reseat)

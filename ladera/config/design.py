@@ -5,6 +5,8 @@ from typing import Literal
 
 from ladera.config.schema import setting
 
+MAX_TILT = 75
+
 Spacing = Literal["adaptive", "block", "uniform", "flat", "rule-of-thumb"]
 StructureName = Literal["fixed", "east-west", "tracker", "coplanar"]
 Backtracking = Literal["terrain", "slope", "flat"]
@@ -34,7 +36,7 @@ class LayoutConfig:
         "auto",
         "Degrees. auto: 3.7 + 0.69·|latitude| within 15 to 30, or 10 for east-west. best: from the weather.",
         0,
-        75,
+        MAX_TILT,
     )
     azimuth: float | Literal["auto", "edge"] = setting(
         "auto",

@@ -65,8 +65,7 @@ def layout_of(work: Worksite, drawn: Drawn, roads: Roads, reseat: bool) -> Layou
     if moving and np.isfinite(pitch_m).any() and not (work.layout.pitch_m or work.layout.gcr):
         structure = dataclasses.replace(structure, pitch_m=float(np.nanmedian(pitch_m)))  # type: ignore[call-arg]
     controls = structure.controls(corners, gradient)
-    walls = site.obstacles.walls(site.ground)
-    scene = Scene(corners, site.ground, work.terrain.reach_m, walls, next(iter(controls.values()), None))
+    scene = Scene(corners, site.ground, work.terrain.reach_m, work.local_walls, next(iter(controls.values()), None))
     progress("Checking the design window")
     shade = check_window(scene, work.local_suns)
     cover_m = float(np.median(tables.sides_m[:, 1])) * len(structure.faces)

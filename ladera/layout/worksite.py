@@ -35,9 +35,6 @@ class Worksite:
     def turned(self, shape: shapely.Geometry) -> shapely.Geometry:
         return shapely.transform(shape, self.frame.from_local)
 
-    def to_local(self, shape: shapely.Geometry) -> shapely.Geometry:
-        return shapely.transform(shape, self.frame.to_local)
-
     @cached_property
     def suns(self) -> FloatArray:
         return self.frame.from_local(self.local_suns)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ladera.config import Config
+from ladera.config.design import MAX_TILT
 from ladera.energy.model import estimate_yield
 from ladera.energy.result import Yield
 from ladera.energy.tilt import best_tilt
@@ -36,7 +37,7 @@ class Study:
             if weather.clear_sky or config.layout.structure != "fixed":
                 raise InputError("--tilt best needs fixed tables, and --weather or --ghi. Give those, or a tilt.")
             tilt = best_tilt(weather, site.frame, float(config.layout.azimuth), config.energy)
-            config = config.updated({"layout.tilt": min(tilt, 75)})
+            config = config.updated({"layout.tilt": min(tilt, MAX_TILT)})
         return cls(site, weather, horizon, config, load)
 
     def yield_of(self, tables: Tables, scene: Scene) -> Yield:

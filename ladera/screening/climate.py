@@ -7,6 +7,7 @@ import numpy as np
 
 from ladera.arrays import FloatArray
 from ladera.config import Config
+from ladera.config.design import MAX_TILT
 from ladera.energy.model import estimate_yield
 from ladera.energy.quick import YieldTable
 from ladera.energy.tilt import best_tilt
@@ -38,7 +39,7 @@ class Climate:
         if layout.tilt != "best" or layout.structure != "fixed" or self.weather.clear_sky:
             return {}
         azimuth = None if isinstance(layout.azimuth, str) else layout.azimuth
-        return {"layout.tilt": min(best_tilt(self.weather, self.frame, azimuth, self.config.energy), 75)}
+        return {"layout.tilt": min(best_tilt(self.weather, self.frame, azimuth, self.config.energy), MAX_TILT)}
 
     @cached_property
     def _by_orientation(self) -> YieldTable:
