@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check format docs plugin test-plugin
+.PHONY: demo test test-all check format docs plugin test-plugin
 
 demo: .venv/installed
 	$(BIN)/ladera demo
 
 test: .venv/installed-test
-	$(BIN)/pytest -n auto --dist loadfile
+	$(BIN)/pytest -n auto --dist loadfile -m "not slow"
+
+test-all: test
+	$(BIN)/pytest -n auto --dist loadfile -m slow
 
 test-plugin: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist loadfile qgis_plugin/tests

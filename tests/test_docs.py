@@ -13,6 +13,8 @@ from ladera.study.settings import OPTION_KEYS, ROOF_DEFAULTS
 from tests.io.download.services import offline_services
 from tests.manual import PAGES, ROOT, anchors, blocks, commands, furnish, prose
 
+pytestmark = pytest.mark.slow
+
 WITH_CODE = [page for page in PAGES if any(kind == "python" or [*commands(text)] for kind, text in blocks(page))]
 
 

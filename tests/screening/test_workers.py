@@ -19,6 +19,8 @@ from ladera.screening.workers import Requirements
 from ladera.terrain.frame import Frame
 from tests.sites import hills, write_dem, write_shapes
 
+pytestmark = pytest.mark.slow
+
 FRAME = Frame(36.1, -79.9)
 PLOTS = [shapely.box(x, y, x + 60, y + 60) for x in range(-200, 200, 65) for y in range(-200, 200, 65)]
 
