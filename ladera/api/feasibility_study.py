@@ -10,9 +10,9 @@ from ladera.api.parameters import documented
 from ladera.config import Config
 from ladera.electrical.design import design_electrical
 from ladera.errors import InputError, collect_warnings, warn
-from ladera.feasibility.appraisal import Appraisal, Plant, appraise
+from ladera.feasibility.appraisal import Appraisal, AppraisedPlant, appraise
 from ladera.feasibility.finance import Quantities
-from ladera.feasibility.wind import Frames
+from ladera.feasibility.wind import WindFaces
 from ladera.io.read.demand.load import read_load
 from ladera.io.write.csv_file import write_csv
 from ladera.io.write.folder import LISTING, Writer, json_writer, write_folder
@@ -56,7 +56,7 @@ def feasibility_study(
     with collect_warnings() as warnings:
         _check_size(kwp, annual_mwh)
         resolved = load_config(config, settings)
-        plant = Plant(
+        plant = AppraisedPlant(
             Quantities(kwp), 1000 * annual_mwh, _one_frame(resolved), design_electrical(kwp, None, None, resolved)
         )
         found = appraise(plant, read_load(resolved.demand), resolved)
@@ -92,13 +92,13 @@ def _check_size(kwp: float, annual_mwh: float) -> None:
         warn(f"A yield of {specific:,.0f} kWh/kWp is far from the usual. Check --kwp and --annual-mwh.")
 
 
-def _one_frame(config: Config) -> Frames:
+def _one_frame(config: Config) -> WindFaces:
     """The configured table. Where the site would set its tilt it is taken as level, which gives the most uplift."""
     kind = STRUCTURES[config.layout.structure]
     tilt = 0.0 if isinstance(config.layout.tilt, str) or kind.usual_tilt(0) is None else config.layout.tilt
     structure = kind.from_config(config, tilt)
     piles = piles_along(structure.length, config.piles.spacing_m) * len(structure.pile_lines)
-    return Frames(np.array([structure.length * structure.width]), np.array([tilt]), np.array([piles]))
+    return WindFaces(np.array([structure.length * structure.width]), np.array([tilt]), np.array([piles]))
 
 
 def _write(folder: Path, found: Appraisal, summary: dict[str, Any]) -> None:

@@ -15,11 +15,11 @@ from ladera.config import Config
 from ladera.errors import InputError, collect_warnings, warn
 from ladera.feasibility.finance import has_capital, has_tariff
 from ladera.io.read.weather.load import Totals, WeatherSource
+from ladera.optimiser.aim import USUAL_YIELD_SHARE, Goal
+from ladera.optimiser.optimum import optimise_study
+from ladera.optimiser.rule_cost import rule_cost
 from ladera.pipeline.comparison import check_comparable, compare_spacings
 from ladera.runtime.progress import ProgressCallback, stage, watching
-from ladera.screening.designs.aim import USUAL_YIELD_SHARE, Goal
-from ladera.screening.designs.optimum import optimise_study
-from ladera.screening.designs.rule_cost import rule_cost
 from ladera.study.read import read_study
 from ladera.study.settings import Options, PathLike, Settings, config_from, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource

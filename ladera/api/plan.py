@@ -9,10 +9,10 @@ from ladera.api.parameters import documented
 from ladera.api.plan_result import Plan
 from ladera.errors import collect_warnings
 from ladera.io.read.weather.load import Totals, WeatherSource
+from ladera.optimiser.rule_cost import rule_cost
 from ladera.pipeline.comparison import check_comparable
 from ladera.pipeline.plan import plan_study
 from ladera.runtime.progress import ProgressCallback, stage, watching
-from ladera.screening.designs.rule_cost import rule_cost
 from ladera.study.read import read_study
 from ladera.study.settings import Options, PathLike, Settings, config_from, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource

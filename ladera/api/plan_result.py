@@ -8,8 +8,8 @@ from typing import Any
 import geopandas as gpd
 
 from ladera.api.parameters import documented
+from ladera.io.grid import Grid
 from ladera.io.write.folder import write_folder
-from ladera.io.write.grid import Grid
 from ladera.report.contents import files_of
 from ladera.results.layers import layers_of
 from ladera.results.result import Result

@@ -16,10 +16,10 @@ from ladera.io.read.weather.load import Totals, WeatherSource
 from ladera.io.write.csv_file import write_csv
 from ladera.io.write.folder import check_folder, write_folder
 from ladera.report.plots.sweep import draw_sweep
+from ladera.results.figures import best_trade_offs
 from ladera.runtime.progress import ProgressCallback, watching
 from ladera.screening.appraise import Task
 from ladera.screening.batch import Batch, check_ranking, ranked
-from ladera.screening.figures import best_trade_offs
 from ladera.screening.region import read_region
 from ladera.study.settings import OPTION_KEYS, Options, PathLike, Settings, config_from, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource, parcel_name

@@ -10,7 +10,7 @@ from ladera.layout.road_cost import RoadCosts
 from ladera.layout.worksite import Worksite
 from ladera.layout.zones import compact_zones
 from ladera.terrain.footprints import Footprints, fit_planes
-from ladera.terrain.outlines import sample_points, stations_on
+from ladera.terrain.outlines import points_along, sample_points
 
 PAD_M = (9.0, 4.0)  # along the road, and away from it: a 20 ft container with room to work
 PLACES_EVERY_M = 3.0
@@ -59,7 +59,7 @@ def _places(work: Worksite, works: SiteWorks) -> Footprints:
         work.turned(line) for line, kind in zip(works.roads.lines, works.roads.kinds, strict=True) if kind != "turning"
     ]
     if lines:
-        points = [stations_on(line, PLACES_EVERY_M)[1] for line in lines]
+        points = [points_along(line, PLACES_EVERY_M)[1] for line in lines]
         steps = np.vstack([np.diff(each, axis=0) for each in points])
         headings = np.tile(steps / np.hypot(*steps.T)[:, None], (2, 1))
         aside = np.repeat([1, -1], len(steps))[:, None] * ((works.roads.width_m + PAD_M[1]) / 2 + SHOULDER_M + 0.05)

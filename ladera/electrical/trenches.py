@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 from ladera.arrays import Bounds, FloatArray, GeometryArray, IntArray
-from ladera.terrain.routing import DIAGONAL, NONE, SQUARE, Raster, cheapest_paths, terrain_of
+from ladera.terrain.routing import DIAGONAL, NONE, SQUARE, RoutingGrid, cheapest_paths, path_costs
 
 LV_CELL_M, MV_CELL_M = 1.0, 1.5
 BERTH = 0.3  # of a cell, that a trench keeps from the tables
@@ -33,7 +33,7 @@ class Obstructions:
     tables: shapely.STRtree  # of their outlines
     roads: GeometryArray  # centre lines
 
-    def costs(self, raster: Raster, berth_m: float, road_m: float, off_road: float, outside: float) -> FloatArray:
+    def costs(self, raster: RoutingGrid, berth_m: float, road_m: float, off_road: float, outside: float) -> FloatArray:
         """For each metre of trench, by cell. `road_m` is how near to a centre line counts as along the road."""
         window = shapely.box(*raster.points(np.array([0, np.prod(raster.shape) - 1])).ravel())
         tables, roads = self.tables.geometries[self.tables.query(window)], shapely.intersection(self.roads, window)
@@ -55,9 +55,9 @@ def low_voltage(site: Obstructions, station: FloatArray, inverters: FloatArray, 
     """From each inverter (n, 2) to its station, square to the rows."""
     ends = np.vstack([inverters, station])
     for margin_m in LV_MARGINS_M:
-        raster = Raster.over(_around(ends, margin_m), cell_m)
+        raster = RoutingGrid.over(_around(ends, margin_m), cell_m)
         per_metre = site.costs(raster, BERTH * cell_m, 2.0, LV_OFF_ROAD_COST, np.inf)
-        terrain = terrain_of(raster, per_metre, SQUARE, TURN_COST)
+        terrain = path_costs(raster, per_metre, SQUARE, TURN_COST)
         *goals, source = _open_cells(raster, terrain.per_metre, ends)
         paths, _ = cheapest_paths(terrain, np.array([source]), np.array(goals), all_goals=True)
         if np.isfinite(paths.cost[goals]).all():
@@ -79,9 +79,9 @@ def medium_voltage(site: Obstructions, stations: FloatArray, connection: FloatAr
 def _feeders(site: Obstructions, stations: FloatArray, connection: FloatArray, off_road: float) -> Tree:
     """One tree from the connection. The nearest station is joined to it, again and again (Takahashi and Matsuyama)."""
     bounds = _around(np.reshape(site.parcel.bounds, (2, 2)), 30.0)
-    raster = Raster.over(bounds, MV_CELL_M, 4e6)
+    raster = RoutingGrid.over(bounds, MV_CELL_M, 4e6)
     per_metre = site.costs(raster, 0.55 * raster.step, 0.7 * raster.step, off_road, OUTSIDE_COST)
-    terrain = terrain_of(raster, per_metre, SQUARE + DIAGONAL, TURN_COST / 2)
+    terrain = path_costs(raster, per_metre, SQUARE + DIAGONAL, TURN_COST / 2)
     *goals, root = _open_cells(raster, terrain.per_metre, np.vstack([stations, connection]))
     to_cell = {root: np.array([root])}  # for each cell of the tree, a path through it from the root
     paths_to: list[IntArray | None] = [None] * len(goals)
@@ -106,7 +106,7 @@ def _around(points: FloatArray, margin_m: float) -> Bounds:
     return float(west), float(south), float(east), float(north)
 
 
-def _open_cells(raster: Raster, per_metre: FloatArray, points: FloatArray) -> list[int]:
+def _open_cells(raster: RoutingGrid, per_metre: FloatArray, points: FloatArray) -> list[int]:
     """The nearest cell to each point in which a trench may lie."""
     offsets = raster.step * np.stack(np.meshgrid(*[np.arange(-8, 9)] * 2), axis=-1).reshape(-1, 2)
     cells = raster.cells((raster.points(raster.cells(points))[:, None] + offsets).reshape(-1, 2)).reshape(
@@ -117,7 +117,9 @@ def _open_cells(raster: Raster, per_metre: FloatArray, points: FloatArray) -> li
     return cells[np.arange(len(points)), nearest].tolist()
 
 
-def _tree(raster: Raster, paths: list[IntArray | None], straighten_m: float, site: Obstructions | None = None) -> Tree:
+def _tree(
+    raster: RoutingGrid, paths: list[IntArray | None], straighten_m: float, site: Obstructions | None = None
+) -> Tree:
     """Cut paths from one root wherever the set of loads that use them changes."""
     found = [path for path in paths if path is not None]
     cells, users = np.unique(np.concatenate([np.empty(0, int), *found]), return_counts=True)

@@ -16,16 +16,16 @@ from ladera.feasibility.emissions import avoided_t
 from ladera.feasibility.finance import Quantities, degradation_factors
 from ladera.feasibility.money import Money, has_money_settings, price
 from ladera.feasibility.storage import Battery, size_battery
-from ladera.feasibility.wind import Frames, WindSizing, size_for_wind
+from ladera.feasibility.wind import WindFaces, WindSizing, size_for_wind
 
 
 @dataclass(frozen=True)
-class Plant:
+class AppraisedPlant:
     """What is known of a plant. One that is given only by its size and yield has no hours."""
 
     quantities: Quantities
     annual_kwh: float | None  # None under a clear sky
-    frames: Frames
+    frames: WindFaces
     electrical: Electrical | None = None
     hourly: pd.DataFrame | None = None
 
@@ -69,7 +69,7 @@ class Appraisal:
         return tables
 
 
-def appraise(plant: Plant, load: Load | None, config: Config) -> Appraisal:
+def appraise(plant: AppraisedPlant, load: Load | None, config: Config) -> Appraisal:
     """Run each part of the study that is on. `load` is read from demand.profile or demand.bills."""
     load = load or _load_without_file(config.demand)
     found = Appraisal(plant.electrical, _wind(plant.frames, config.wind), _battery(load, config.storage))
@@ -106,7 +106,7 @@ def _load_without_file(config: DemandConfig) -> Load | None:
     return None
 
 
-def _wind(frames: Frames, config: WindConfig) -> WindSizing | None:
+def _wind(frames: WindFaces, config: WindConfig) -> WindSizing | None:
     if config.speed_m_s:
         return size_for_wind(frames, config.speed_m_s, config)
     if config != WindConfig():

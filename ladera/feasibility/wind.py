@@ -14,7 +14,7 @@ NC285_SPEED_SQUARED_PER_KPA = 1600.0
 
 
 @dataclass(frozen=True)
-class Frames:
+class WindFaces:
     """The tables that the wind acts on. Arrays have shape (tables,)."""
 
     area_m2: FloatArray
@@ -43,7 +43,7 @@ class WindSizing:
     note: str = "Preliminary sizing, not a structural design."
 
 
-def size_for_wind(frames: Frames, speed_m_s: float, config: WindConfig) -> WindSizing:
+def size_for_wind(frames: WindFaces, speed_m_s: float, config: WindConfig) -> WindSizing:
     coefficients = (
         config.recurrence_coefficient,
         config.height_coefficient,
@@ -69,7 +69,7 @@ def size_for_wind(frames: Frames, speed_m_s: float, config: WindConfig) -> WindS
     return WindSizing(loads["drag"], loads["nc285"], method, name, utilisation(bolt or BOLTS[-1], load_n, allowed_mpa))
 
 
-def _loads(frames: Frames, pressure_pa: float, bolts_per_pile: int) -> Loads:
+def _loads(frames: WindFaces, pressure_pa: float, bolts_per_pile: int) -> Loads:
     force = pressure_pa * frames.area_m2
     uplift = force * np.cos(np.radians(frames.tilt_deg))
     on_pile = float((uplift / frames.piles).max())

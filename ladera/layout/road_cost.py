@@ -9,7 +9,7 @@ import shapely
 from ladera.arrays import FloatArray
 from ladera.layout.worksite import Worksite
 from ladera.terrain.ground import Ground
-from ladera.terrain.outlines import stations_on
+from ladera.terrain.outlines import points_along
 
 GRADE_LENGTH_M = 10.0  # a grade is taken over about a lorry's length
 SAMPLE_M = 2.0
@@ -50,7 +50,7 @@ class RoadCosts:
 
     def extras(self, line: shapely.Geometry) -> tuple[FloatArray, FloatArray]:
         """Places along a line, as distances, and what each costs beyond its length: for slope, and for water."""
-        along, points = stations_on(line, SAMPLE_M)
+        along, points = points_along(line, SAMPLE_M)
         steep = grades_at(self.work.ground, along, points) > self.work.roads.max_slope
         per_metre = STEEP_COST * steep + WET_COST * shapely.contains_xy(self.wet, *points.T)
         return along, per_metre * line.length / len(along)

@@ -12,8 +12,8 @@ from ladera.civil.piles import place_piles
 from ladera.civil.site_works import SiteWorks
 from ladera.energy.array import PvArray
 from ladera.errors import InputError, collect_warnings, warn
+from ladera.io.grid import Grid
 from ladera.io.limits import MAX_GRADED_CELLS
-from ladera.io.write.grid import Grid
 from ladera.layout.draft import Draft, place_rows
 from ladera.layout.grouping import Grouping
 from ladera.layout.repair.proof import Proof, prove

@@ -12,8 +12,8 @@ from ladera.electrical.design import Electrical, design_electrical
 from ladera.energy.model import rewired
 from ladera.energy.result import Yield
 from ladera.errors import warn
-from ladera.feasibility.appraisal import Plant, appraise
-from ladera.feasibility.wind import Frames
+from ladera.feasibility.appraisal import AppraisedPlant, appraise
+from ladera.feasibility.wind import WindFaces
 from ladera.layout.worksite import Worksite
 from ladera.results.layout import Layout
 from ladera.results.quantities import priced_quantities
@@ -59,8 +59,8 @@ def _warn_of_site(result: Result) -> None:
         warn(f"{wet:,} table(s) stand on a watercourse or in a hollow. To keep them clear, give --drainage METRES.")
 
 
-def _plant_of(result: Result) -> Plant:
+def _plant_of(result: Result) -> AppraisedPlant:
     tables, energy = result.layout.tables, result.energy
-    frames = Frames(tables.sides_m.prod(axis=1), orientation_of(tables.corners)[0], np.bincount(result.piles.table))
+    frames = WindFaces(tables.sides_m.prod(axis=1), orientation_of(tables.corners)[0], np.bincount(result.piles.table))
     annual_kwh = None if energy.clear_sky else energy.annual_kwh
-    return Plant(priced_quantities(result), annual_kwh, frames, result.electrical, energy.hourly)
+    return AppraisedPlant(priced_quantities(result), annual_kwh, frames, result.electrical, energy.hourly)

@@ -6,10 +6,10 @@ from typing import Any
 
 from ladera.config.output import OutputConfig
 from ladera.io.files import FilePath
+from ladera.io.grid import Grid, asked_crs
 from ladera.io.write.csv_file import write_csv
 from ladera.io.write.folder import Writer, check_folder, json_writer, text_writer
 from ladera.io.write.geojson import write_geojson
-from ladera.io.write.grid import Grid, asked_crs
 from ladera.io.write.qml import qml_of
 from ladera.io.write.series import hourly_output, pile_list, tracker_angles
 from ladera.io.write.styles import Layers

@@ -7,14 +7,14 @@ import shapely
 
 from ladera.config import Config
 from ladera.errors import InputError, NoResultError, collect_warnings
+from ladera.estimate.capacity import at_size, estimate, sample_ground
 from ladera.feasibility.finance import money_figures
 from ladera.layout.worksite import Worksite
 from ladera.pipeline.plan import plan_study
+from ladera.results.figures import Row, figures_of
 from ladera.results.summary import json_ready
 from ladera.runtime.threads import on_one_processor
 from ladera.screening.climate import Climates
-from ladera.screening.estimate import at_size, estimate, sample_ground
-from ladera.screening.figures import Row, figures_of
 from ladera.screening.region import Region
 from ladera.study.read import elevation_of
 from ladera.study.resolve import resolved

@@ -11,10 +11,10 @@ import pandas as pd
 from ladera.config import Config
 from ladera.errors import InputError
 from ladera.feasibility.finance import has_capital
+from ladera.results.figures import FIGURES, MONEY
 from ladera.runtime.progress import announce
 from ladera.screening.appraise import Appraiser, Task
 from ladera.screening.cluster import connected, run_tasks
-from ladera.screening.figures import FIGURES, MONEY
 from ladera.screening.journal import Journal
 from ladera.screening.region import Region
 

@@ -15,9 +15,9 @@ import dask
 import distributed
 
 from ladera.errors import InputError, LaderaError
+from ladera.results.figures import Row
 from ladera.runtime.progress import advance, announce, check_cancelled
 from ladera.screening.appraise import Appraiser, Task
-from ladera.screening.figures import Row
 from ladera.screening.workers import Requirements
 from ladera.version import __version__
 

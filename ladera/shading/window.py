@@ -60,11 +60,11 @@ def check_window(scene: Scene, suns: FloatArray, tables: IntArray | None = None)
     wanted = np.isin(np.arange(len(scene.corners)), tables) if tables is not None else True
     still = scene.corners, normals_of(scene.corners)
     placed = [still if scene.motion is None else (at := scene.motion(sun), normals_of(at)) for sun in suns]
-    poses = [Pose(pose[0], wanted & (pose[1] @ sun > 1e-6)) for pose, sun in zip(placed, suns, strict=True)]
+    poses = [PosedTables(pose[0], wanted & (pose[1] @ sun > 1e-6)) for pose, sun in zip(placed, suns, strict=True)]
     return Shade(_by_tables(scene, suns, poses), _by_obstacles(scene, suns, poses), _by_ground(scene, suns, poses))
 
 
-class Pose(NamedTuple):
+class PosedTables(NamedTuple):
     """The tables under one sun."""
 
     corners: FloatArray
@@ -76,11 +76,11 @@ def _scouts(suns: FloatArray) -> list[int]:
     return sorted({*range(0, len(suns), SCOUT_EVERY), len(suns) - 1})
 
 
-def _trace(tracer: Tracer, pose: Pose, tables: IntArray, shares: FloatArray, sun: FloatArray) -> IntArray:
+def _trace(tracer: Tracer, pose: PosedTables, tables: IntArray, shares: FloatArray, sun: FloatArray) -> IntArray:
     return tracer.first_hit(ray_origins(pose.corners[tables], sun, shares), sun)
 
 
-def _by_tables(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
+def _by_tables(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> FloatArray:
     """Sum the exact shadows on each table. Where several deep ones may overlap, rays over the face cap that sum."""
     count = len(scene.corners)
     at_rest = Tracer(scene.corners)
@@ -139,7 +139,7 @@ def roughly_within_one(points: FloatArray, others: FloatArray) -> BoolArray:
     return np.isin(squares[: len(points)], around)
 
 
-def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
+def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> FloatArray:
     worst = np.zeros(len(scene.corners))
     if not len(scene.walls):
         return worst
@@ -154,7 +154,7 @@ def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArr
     return worst
 
 
-def _by_ground(scene: Scene, suns: FloatArray, poses: list[Pose]) -> FloatArray:
+def _by_ground(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> FloatArray:
     worst, scouts = np.zeros(len(scene.corners)), _scouts(suns)
     if not scene.reach_m:
         return worst

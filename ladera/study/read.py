@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ladera.config import Config
+from ladera.io.grid import Grid
 from ladera.io.read.demand.load import read_load
 from ladera.io.read.weather.horizon import read_horizon
 from ladera.io.read.weather.load import Totals, WeatherSource, load_weather
-from ladera.io.write.grid import Grid
 from ladera.study.site import DemSource, ShapeSource, SizedSource, read_site
 from ladera.study.study import Study
 from ladera.terrain.horizon import Horizon

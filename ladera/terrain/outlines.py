@@ -114,7 +114,7 @@ def lines_of(shapes: GeometryArray | shapely.Geometry) -> GeometryArray:
     return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts))) if len(parts) else parts
 
 
-def stations_on(line: shapely.Geometry, step_m: float) -> tuple[FloatArray, FloatArray]:
+def points_along(line: shapely.Geometry, step_m: float) -> tuple[FloatArray, FloatArray]:
     """Evenly spaced distances along a line, at most a step apart and from end to end, and the points there."""
     vertices = shapely.get_coordinates(line)
     at_vertices = np.append(0, np.hypot(*np.diff(vertices, axis=0).T).cumsum())

@@ -19,7 +19,7 @@ KNIGHT = ((1, 2), (2, 1), (2, -1), (1, -2), (-1, -2), (-2, -1), (-2, 1), (-1, 2)
 
 
 @dataclass(frozen=True)
-class Raster:
+class RoutingGrid:
     """Square cells from the south-west. A cell is named by its index in the flattened grid."""
 
     west: float  # of the first cell's centre
@@ -28,7 +28,7 @@ class Raster:
     shape: tuple[int, int]
 
     @classmethod
-    def over(cls, bounds: Bounds, step: float, most_cells: float = np.inf) -> "Raster":
+    def over(cls, bounds: Bounds, step: float, most_cells: float = np.inf) -> "RoutingGrid":
         """With a rim of two cells, which no path enters."""
         west, south, east, north = bounds
         step = max(step, float(np.sqrt((east - west) * (north - south) / most_cells)))
@@ -65,7 +65,7 @@ class Raster:
             return geometry_mask(polygons, self.shape, transform, invert=True)
 
 
-class Terrain(NamedTuple):
+class PathCosts(NamedTuple):
     """What a path pays."""
 
     per_metre: FloatArray  # (rows, columns); infinite where it may not go
@@ -91,23 +91,23 @@ class Paths(NamedTuple):
         return np.array(cells[::-1])
 
 
-def terrain_of(
-    raster: Raster,
+def path_costs(
+    raster: RoutingGrid,
     per_metre: FloatArray,
     moves: tuple[tuple[int, int], ...],
     per_turn: float,
     slopes: tuple[FloatArray, float, float] | None = None,
-) -> Terrain:
+) -> PathCosts:
     """`slopes` are the heights, the steepest free rise per metre, and the cost of each metre that is steeper."""
     per_metre = np.pad(per_metre[2:-2, 2:-2].astype(float), 2, constant_values=np.inf)
     z, most_slope, per_steep_metre = slopes or (np.zeros(raster.shape), np.inf, 0.0)
-    return Terrain(
+    return PathCosts(
         per_metre, np.array(moves), raster.step, float(per_turn), z, float(most_slope), float(per_steep_metre)
     )
 
 
 def cheapest_paths(
-    terrain: Terrain, sources: IntArray, goals: IntArray, all_goals: bool = False, most_cost: float = np.inf
+    terrain: PathCosts, sources: IntArray, goals: IntArray, all_goals: bool = False, most_cost: float = np.inf
 ) -> tuple[Paths, int]:
     """Spread from the sources until a goal is reached, or all of them. Also returns the last goal reached, or NONE."""
     size = terrain.per_metre.size
@@ -120,7 +120,7 @@ def cheapest_paths(
 
 @kernel
 def _spread(
-    terrain: Terrain,
+    terrain: PathCosts,
     sources: IntArray,
     is_goal: BoolArray,
     wanted: int,
@@ -153,7 +153,7 @@ def _spread(
 
 
 @inner_kernel
-def _move_cost(terrain: Terrain, cell: int, before: int, move: int) -> float:
+def _move_cost(terrain: PathCosts, cell: int, before: int, move: int) -> float:
     columns = terrain.per_metre.shape[1]
     row, column, rows_on, columns_on = cell // columns, cell % columns, terrain.moves[move, 0], terrain.moves[move, 1]
     cells = np.sqrt(rows_on * rows_on + columns_on * columns_on)

@@ -5,7 +5,7 @@ import shapely
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from ladera.arrays import FloatArray
-from ladera.terrain.outlines import stations_on
+from ladera.terrain.outlines import points_along
 
 LEAST_RADIUS_M = 10.0  # of the centre line
 CHORD_M = 4.0  # about a wheelbase: a slighter kink than it notices is no corner
@@ -26,7 +26,7 @@ def curvature(points: FloatArray, step_m: float) -> FloatArray:
 def drivable(line: shapely.Geometry, passable: shapely.Geometry) -> shapely.Geometry:
     """Round off the corners that are too tight, as far as `passable` leaves room. The ends stay where they are."""
     for blur_m in BLURS_M:
-        along, points = stations_on(line, STEP_M)
+        along, points = points_along(line, STEP_M)
         corners = curvature(points, along[1]) > 1 / LEAST_RADIUS_M
         if not corners.any():
             break

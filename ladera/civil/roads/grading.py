@@ -7,7 +7,7 @@ from ladera.arrays import FloatArray
 from ladera.civil.roads.roads import Roads
 from ladera.layout.road_cost import GRADE_LENGTH_M, SAMPLE_M, grades_at
 from ladera.terrain.ground import Ground
-from ladera.terrain.outlines import stations_on
+from ladera.terrain.outlines import points_along
 
 SLOPE_MARGIN = 0.97
 
@@ -20,7 +20,7 @@ def road_profiles(roads: Roads, ground: Ground, max_slope: float, max_depth_m: f
     """
     rise, stretches = SLOPE_MARGIN * np.tan(np.radians(max_slope)), []
     for line in roads.lines:
-        along, points = stations_on(line, SAMPLE_M)
+        along, points = points_along(line, SAMPLE_M)
         z, steep = ground.height(*points.T), grades_at(ground, along, points) > max_slope
         if not steep.any() or np.isnan(z).any():
             continue

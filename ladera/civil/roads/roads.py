@@ -9,7 +9,7 @@ import shapely
 from ladera.arrays import FloatArray, GeometryArray, no_shapes
 from ladera.layout.road_cost import SAMPLE_M, grades_at
 from ladera.terrain.ground import Ground
-from ladera.terrain.outlines import stations_on
+from ladera.terrain.outlines import points_along
 
 FLARE_RADIUS_M = 6.0  # of the kerb at a junction
 
@@ -46,6 +46,6 @@ class Roads:
         """Each line's steepest grade in degrees, and the metres of it that are over the limit."""
         steepest, steep_m = np.zeros((2, len(self.lines)))
         for k, line in enumerate(self.lines):
-            grades = grades_at(ground, *stations_on(line, SAMPLE_M))
+            grades = grades_at(ground, *points_along(line, SAMPLE_M))
             steepest[k], steep_m[k] = grades.max(), line.length * (grades > max_slope).mean()
         return steepest, steep_m

@@ -9,8 +9,8 @@ import shapely
 from ladera.arrays import FloatArray, GeometryArray
 from ladera.civil.roads.curves import drivable
 from ladera.layout.road_cost import STEEP_COST, WET_COST, RoadCosts
-from ladera.terrain.outlines import stations_on
-from ladera.terrain.routing import DIAGONAL, KNIGHT, NONE, SQUARE, Raster, Terrain, cheapest_paths, terrain_of
+from ladera.terrain.outlines import points_along
+from ladera.terrain.routing import DIAGONAL, KNIGHT, NONE, SQUARE, PathCosts, RoutingGrid, cheapest_paths, path_costs
 
 CELL_M = 2.5
 MOST_CELLS = 600_000
@@ -28,15 +28,15 @@ class Router:
     worth_m: FloatArray  # of each table, in metres of road
 
     @cached_property
-    def raster(self) -> Raster:
-        return Raster.over(self.costs.work.parcel.bounds, CELL_M, MOST_CELLS)
+    def raster(self) -> RoutingGrid:
+        return RoutingGrid.over(self.costs.work.parcel.bounds, CELL_M, MOST_CELLS)
 
     @cached_property
     def _index(self) -> shapely.STRtree:
         return shapely.STRtree(self.tables)
 
     @cached_property
-    def _terrain(self) -> Terrain:
+    def _terrain(self) -> PathCosts:
         costs, raster, work = self.costs, self.raster, self.costs.work
         half = work.roads.width_m / 2
         in_the_way = raster.covered(shapely.box(*(shapely.bounds(self.tables) + np.array([-1, -1, 1, 1]) * half).T))
@@ -46,7 +46,7 @@ class Router:
         per_metre[~raster.covered(costs.passable)] = np.inf
         z = work.ground.height(*raster.points(np.arange(per_metre.size)).T).reshape(raster.shape)
         slopes = z, SLOPE_MARGIN * np.tan(np.radians(work.roads.max_slope)), STEEP_COST
-        return terrain_of(raster, per_metre, SQUARE + DIAGONAL + KNIGHT, TURN_COST, slopes)
+        return path_costs(raster, per_metre, SQUARE + DIAGONAL + KNIGHT, TURN_COST, slopes)
 
     def route(
         self, starts: FloatArray, goals: FloatArray, roads: FloatArray, most_cost: float = np.inf
@@ -91,7 +91,7 @@ class Router:
 
     def _inside(self, line: shapely.Geometry) -> shapely.Geometry:
         """A step between two open cells can clip a corner. Move such points back in."""
-        points, room = stations_on(line, 0.5)[1], self.costs.passable.buffer(-0.2)
+        points, room = points_along(line, 0.5)[1], self.costs.passable.buffer(-0.2)
         outside = np.flatnonzero(~shapely.contains_xy(room, *points[1:-1].T)) + 1
         points[outside] = shapely.get_coordinates(shapely.shortest_line(shapely.points(points[outside]), room))[1::2]
         return shapely.LineString(points).simplify(0.05)

@@ -14,10 +14,10 @@ from ezdxf.enums import InsertUnits, TextEntityAlignment
 
 from ladera.arrays import FloatArray
 from ladera.io.crs import METRES_IN
+from ladera.io.grid import Grid
 from ladera.io.write.dxf_bulk import Bulk
 from ladera.io.write.dxf_tables import define_tables
 from ladera.io.write.finished_ground import finished_contours
-from ladera.io.write.grid import Grid
 from ladera.io.write.height_grid import HeightGrid
 from ladera.io.write.markup import printable
 from ladera.io.write.styles import Layers, drawn_layers

@@ -10,8 +10,8 @@ from scipy.ndimage import binary_dilation
 
 from ladera.arrays import FloatArray
 from ladera.civil.earthworks import Earthworks
+from ladera.io.grid import Grid
 from ladera.io.write.geotiff import write_geotiff
-from ladera.io.write.grid import Grid
 
 CONTOUR_INTERVAL_M, CONTOUR_INTERVAL_FT = 0.25, 1.0
 TILE = 128  # cells a side

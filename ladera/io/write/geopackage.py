@@ -8,7 +8,7 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 
-from ladera.io.write.grid import Grid
+from ladera.io.grid import Grid
 from ladera.io.write.styles import Layers
 
 VERSION = "1.2"  # which every QGIS 3 opens without a warning

@@ -8,7 +8,7 @@ import numpy as np
 from ladera.arrays import FloatArray, IntArray
 from ladera.civil.earthworks import Earthworks
 from ladera.io.crs import METRES_IN
-from ladera.io.write.grid import Grid
+from ladera.io.grid import Grid
 from ladera.io.write.markup import escaped
 
 UNUSED_UNITS = 'temperatureUnit="celsius" pressureUnit="milliBars"'  # the schema asks for them

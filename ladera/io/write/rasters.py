@@ -8,8 +8,8 @@ from rasterio.transform import Affine, xy
 
 from ladera.civil.land_use import OUTSIDE, is_usable
 from ladera.io.crs import to_lonlat
+from ladera.io.grid import Grid
 from ladera.io.write.geotiff import write_geotiff
-from ladera.io.write.grid import Grid
 from ladera.results.result import Result
 
 MOST_CELLS = 2000  # along a side

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import IntArray
-from ladera.io.write.grid import Grid
+from ladera.io.grid import Grid
 from ladera.results.layers import pile_table
 from ladera.results.result import Result
 from ladera.shading.sun import declination_on, sun_vector

@@ -11,12 +11,12 @@ import numpy as np
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 from ladera.arrays import BoolArray, FloatArray
+from ladera.optimiser.aim import Aim, Performance
+from ladera.optimiser.quick_model import Figures, QuickModel
+from ladera.optimiser.space import AISLE, LEAST_AISLE, RATIO, SIZE, TILT, Family, Index, depth_at
+from ladera.results.figures import best_trade_offs
 from ladera.results.result import Result
 from ladera.runtime.progress import check_cancelled
-from ladera.screening.designs.aim import Aim, Performance
-from ladera.screening.designs.quick_model import Figures, QuickModel
-from ladera.screening.designs.space import AISLE, LEAST_AISLE, RATIO, SIZE, TILT, Family, Index, depth_at
-from ladera.screening.figures import best_trade_offs
 
 SMALLEST = 1e-12  # stands in for zero, under a logarithm
 BINDING_SHARE = 0.01  # a wider least aisle that costs less capacity than this gives much the same layout

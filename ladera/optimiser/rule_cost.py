@@ -3,13 +3,13 @@
 import numpy as np
 
 from ladera.errors import collect_warnings
+from ladera.estimate.capacity import sample_ground
+from ladera.optimiser.aim import USUAL_YIELD_SHARE, Aim
+from ladera.optimiser.forecast import Forecast, frontier_of, performance_of
+from ladera.optimiser.quick_model import SAMPLES, QuickModel
+from ladera.optimiser.space import Family, rough_family
 from ladera.results.result import Result
 from ladera.results.trade_off import RuleCost
-from ladera.screening.designs.aim import USUAL_YIELD_SHARE, Aim
-from ladera.screening.designs.forecast import Forecast, frontier_of, performance_of
-from ladera.screening.designs.quick_model import SAMPLES, QuickModel
-from ladera.screening.designs.space import Family, rough_family
-from ladera.screening.estimate import sample_ground
 from ladera.study.study import Study
 
 

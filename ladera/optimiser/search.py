@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ladera.errors import InputError, NoResultError, collect_warnings
+from ladera.optimiser.aim import Aim, shortfall
+from ladera.optimiser.forecast import Evidence, Forecast, performance_of
+from ladera.optimiser.space import SIZE, Family, Index
 from ladera.pipeline.plan import plan_study
+from ladera.results.figures import Row, figures_of
 from ladera.results.result import Result
 from ladera.runtime.progress import stage
-from ladera.screening.designs.aim import Aim, shortfall
-from ladera.screening.designs.forecast import Evidence, Forecast, performance_of
-from ladera.screening.designs.space import SIZE, Family, Index
-from ladera.screening.figures import Row, figures_of
 from ladera.study.study import Study
 
 IMPOSED_EFFORT = 0.4  # the time of a plan at an imposed pitch, over that of a shade-free one

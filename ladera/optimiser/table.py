@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray
+from ladera.optimiser.aim import Performance
+from ladera.optimiser.forecast import Forecast, frontier_of
+from ladera.optimiser.search import Search
+from ladera.optimiser.space import ANGLE, LEAST_AISLE, PITCH, RATIO, SIZE, TILT, Family, Index
+from ladera.results.figures import MONEY, Row, best_trade_offs
 from ladera.results.trade_off import FOLLOWING, ONE_PITCH
-from ladera.screening.designs.aim import Performance
-from ladera.screening.designs.forecast import Forecast, frontier_of
-from ladera.screening.designs.search import Search
-from ladera.screening.designs.space import ANGLE, LEAST_AISLE, PITCH, RATIO, SIZE, TILT, Family, Index
-from ladera.screening.figures import MONEY, Row, best_trade_offs
 
 SETTINGS = (TILT, PITCH, ANGLE, LEAST_AISLE, SIZE, RATIO)
 FIGURES = ("gcr", "dc_kwp", "tables", "shaded_tables", "annual_mwh", "kwh_per_kwp", "clear_sky_mwh", *MONEY)

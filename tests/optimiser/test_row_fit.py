@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from ladera.screening.designs.row_fit import RowFit
-from ladera.screening.figures import best_trade_offs
+from ladera.optimiser.row_fit import RowFit
+from ladera.results.figures import best_trade_offs
 
 
 def test_a_rectangle_holds_a_whole_number_of_rows():

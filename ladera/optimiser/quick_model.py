@@ -8,13 +8,13 @@ import numpy as np
 from ladera.arrays import FloatArray
 from ladera.config.resolved import ResolvedConfig
 from ladera.energy.quick import Light, QuickYield
+from ladera.estimate.capacity import Estimate, GroundSample, at_size, estimate
 from ladera.feasibility.finance import Quantities, cash_flow, degradation_factors, project_of
 from ladera.layout.seating import seat
 from ladera.layout.worksite import WIDEST_PITCH, Worksite
-from ladera.screening.designs.aim import Aim
-from ladera.screening.designs.row_fit import RowFit
-from ladera.screening.designs.space import PITCH
-from ladera.screening.estimate import Estimate, GroundSample, at_size, estimate
+from ladera.optimiser.aim import Aim
+from ladera.optimiser.row_fit import RowFit
+from ladera.optimiser.space import PITCH
 from ladera.study.study import Study
 
 SAMPLES = 2000  # of the ground. Finalists correct the level of the estimate, so only its trends must be right

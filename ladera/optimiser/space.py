@@ -11,7 +11,7 @@ from ladera.arrays import FloatArray, IntArray
 from ladera.config import FIELDS
 from ladera.config.resolved import ResolvedConfig
 from ladera.layout.worksite import Worksite
-from ladera.screening.designs.aim import Goal
+from ladera.optimiser.aim import Goal
 from ladera.study.study import Study
 
 TILT, ANGLE, LEAST_AISLE = "layout.tilt", "layout.shade_angle", "layout.min_aisle_m"

@@ -4,18 +4,18 @@ import dataclasses
 from collections.abc import Collection
 
 from ladera.errors import NoResultError, collect_warnings, warn
+from ladera.estimate.capacity import sample_ground
+from ladera.optimiser.aim import Aim, Goal
+from ladera.optimiser.forecast import Forecast
+from ladera.optimiser.quick_model import SAMPLES, QuickModel
+from ladera.optimiser.search import Search, Trial
+from ladera.optimiser.space import AISLE, LEAST_AISLE, RATIO, TILT, Family, families_of
+from ladera.optimiser.table import designs_table, frontiers_of
 from ladera.pipeline.plan import plan_study
 from ladera.report.text.trade_off import design_in_words
 from ladera.results.result import Result
 from ladera.results.trade_off import Optimum
 from ladera.runtime.progress import stage
-from ladera.screening.designs.aim import Aim, Goal
-from ladera.screening.designs.forecast import Forecast
-from ladera.screening.designs.quick_model import SAMPLES, QuickModel
-from ladera.screening.designs.search import Search, Trial
-from ladera.screening.designs.space import AISLE, LEAST_AISLE, RATIO, TILT, Family, families_of
-from ladera.screening.designs.table import designs_table, frontiers_of
-from ladera.screening.estimate import sample_ground
 from ladera.study.study import Study
 
 SELF_CLEANING_TILT = 10.0
