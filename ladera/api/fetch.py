@@ -8,6 +8,7 @@ from typing import Any
 
 from ladera.api.parameters import documented
 from ladera.errors import InputError, collect_warnings, warn
+from ladera.io import web
 from ladera.io.download.area import Area
 from ladera.io.download.best import SOURCES, best_terrain
 from ladera.io.download.heights import Terrain
@@ -59,7 +60,7 @@ def fetch(
     if source not in ("auto", *SOURCES):
         raise InputError(f"--source is {str(source)[:40]!r}, but must be auto, {', '.join(SOURCES)}.")
     inputs = [parcel] if isinstance(parcel, str | os.PathLike) else []
-    with collect_warnings() as warnings, watching(progress, cancel):
+    with collect_warnings() as warnings, watching(progress, cancel), web.shared_connections():
         reading = load_config(options={"parcel_crs": parcel_crs, "origin": origin, "layer": layer, "where": where})
         parcels = read_parcels(parcel, reading.input)
         area = Area.of(parcels.geometry.to_numpy(), parcels.attrs["name"])

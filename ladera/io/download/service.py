@@ -1,7 +1,6 @@
 """The addresses of the terrain services, and what to say when one fails."""
 
 import os
-import urllib.error
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -33,16 +32,16 @@ class Service:
         return bool(os.environ.get(self.variable))
 
     def get(self, url: str, headers: Mapping[str, str] | None = None) -> web.Reply | None:
-        """None if the service has no such file."""
+        """Return the reply, or None if the service has no such file."""
         try:
-            return web.get(url, self.name, TIME_OUT_S, MAX_REPLY_BYTES, BUSY, headers)
-        except urllib.error.HTTPError as error:
-            error.close()
-            if error.code == NOT_FOUND:
-                return None
-            raise self.failed(f"answered HTTP {error.code}") from error
-        except web.FAILURES as error:
-            raise self.failed(f"could not be read ({getattr(error, 'reason', error)})") from error
+            reply = web.get(url, self.name, TIME_OUT_S, MAX_REPLY_BYTES, BUSY, headers)
+        except web.NoReplyError as error:
+            raise self.failed(f"could not be read ({error})") from error
+        if reply.status == NOT_FOUND:
+            return None
+        if not reply.is_success:
+            raise self.failed(f"answered HTTP {reply.status}")
+        return reply
 
     def failed(self, how: str) -> ServiceError:
         check = self.variable if self.is_replaced else "your connection"

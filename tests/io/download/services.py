@@ -1,6 +1,8 @@
 """Stand-ins for the terrain and weather services, on loopback."""
 
 import re
+import socket
+import struct
 import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -29,6 +31,9 @@ assert {service.variable for service in SERVICES} < set(FOLDERS), "a test would 
 
 
 class Handler(BaseHTTPRequestHandler):
+    protocol_version = "HTTP/1.1"  # which keeps a connection open
+    disable_nagle_algorithm = True
+
     def do_GET(self):
         server, path = self.server, self.path.partition("?")[0]
         server.asked.append(self.path)
@@ -39,7 +44,9 @@ class Handler(BaseHTTPRequestHandler):
             server.finished.wait(10)
             return
         if isinstance(trouble, int):
-            self.send_error(trouble)
+            self.send_response(trouble)
+            self.send_header("Content-Length", "0")
+            self.end_headers()
             return
         whole = server.files[path]
         body = whole[start : int(span[2]) + 1] if span else whole
@@ -49,6 +56,7 @@ class Handler(BaseHTTPRequestHandler):
         self.send_header("Content-Length", str(len(body)))
         self.end_headers()
         self.wfile.write(body[: len(body) // 2] if trouble == "cut" else body)
+        self.close_connection = trouble == "cut"
         server.sent += len(body)
 
     def log_message(self, *_):
@@ -56,12 +64,29 @@ class Handler(BaseHTTPRequestHandler):
 
 
 class Server(ThreadingHTTPServer):
-    def __init__(self):
+    def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
-        self.address = f"http://127.0.0.1:{self.server_port}"
+        self.address = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        self.tls = tls
+        self.connections = 0
+        self.broken_handshakes = []  # "reset" or "close", for each of the next connections
         self.files, self.asked, self.sent, self.sends_parts = {}, [], 0, True
         self.trouble = lambda path, start: None  # or an HTTP status, "stall" or "cut"
         self.finished = threading.Event()
+
+    def get_request(self):
+        """The server passes over a connection for which this raises an OSError."""
+        connection, address = super().get_request()
+        self.connections += 1
+        if self.broken_handshakes:
+            with connection:
+                connection.recv(2**16)
+                if self.broken_handshakes.pop(0) == "reset":
+                    connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            raise ConnectionAbortedError
+        if self.tls:
+            connection = self.tls.wrap_socket(connection, server_side=True)
+        return connection, address
 
     def add_copernicus(self, corner, content, spacing=10):
         """`corner` is like N36_00_W080."""
@@ -85,8 +110,8 @@ class Server(ThreadingHTTPServer):
 
 
 @contextmanager
-def offline_services(monkeypatch, cache):
-    with Server() as server:
+def offline_services(monkeypatch, cache, tls=None):
+    with Server(tls) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         for variable, folder in FOLDERS.items():
             monkeypatch.setenv(variable, f"{server.address}/{folder}")

@@ -178,6 +178,7 @@ def test_a_cancel_in_the_middle_of_a_tile_writes_nothing(inland, tmp_path):
     assert not (tmp_path / "site").exists()
 
 
+@pytest.mark.slow
 def test_the_printed_command_plans_the_site_and_may_share_its_folder(server, tmp_path, monkeypatch, capsys):
     server.add_sample_site()
     monkeypatch.chdir(tmp_path)

@@ -64,6 +64,8 @@ def test_the_newest_lidar_wins_and_the_surroundings_give_the_horizon(usa, tmp_pa
     with collect_warnings() as warnings:
         site = read_site(result["dem"], KANSAS, [], [], InputConfig(), 100)
     assert warnings == []
+    assert len(usa.asked) > 20
+    assert usa.connections == 1
     far = np.array([[-15_000.0, 9000]])
     assert site.ground.resolution_m == pytest.approx(2, rel=0.01)
     assert site.far_ground.height(*far.T) == pytest.approx(hills(*site.frame.to_lonlat(far).T), abs=1)

@@ -1,10 +1,8 @@
 """PVGIS: its JSON files, and the download of a typical year."""
 
 import contextlib
-import http.client
 import json
 import os
-import urllib.error
 from pathlib import Path
 from typing import Any
 
@@ -67,8 +65,9 @@ def pvgis_year(latitude: float, longitude: float) -> tuple[WeatherRecord, str]:
         text = cached.read_text("utf-8")
         return _whole_year(name, text), text
     announce("Downloading the weather from PVGIS")
+    # The place is given to about 10 m, since PVGIS refuses one at sea, and rounding may move a shore site there.
     # PVGIS's own horizon is left out, or the DEM's would count it twice.
-    query = f"tmy?lat={lat}&lon={lon}&usehorizon=0&outputformat=json"
+    query = f"tmy?lat={latitude:.4f}&lon={longitude:.4f}&usehorizon=0&outputformat=json"
     text = _fetch(f"{os.environ.get('LADERA_PVGIS_URL', SERVICE).rstrip('/')}/{query}")
     record = _whole_year(name, text)
     with contextlib.suppress(InputError):  # a read-only home costs only a second download
@@ -111,19 +110,19 @@ def _cache_folder() -> Path:
 
 def _fetch(url: str) -> str:
     try:
-        return web.get(url, "PVGIS", TIME_OUT_S, MAX_BYTES, BUSY).body.decode("utf-8", "replace")
-    except urllib.error.HTTPError as error:
-        with error:
-            raise _refusal(error) from error
-    except web.FAILURES as error:
-        reason = str(getattr(error, "reason", error))
-        raise InputError(f"PVGIS could not be reached ({reason}). If you are offline, {INSTEAD}.") from error
+        reply = web.get(url, "PVGIS", TIME_OUT_S, MAX_BYTES, BUSY)
+    except web.NoReplyError as error:
+        raise InputError(f"PVGIS could not be reached ({error}). If you are offline, {INSTEAD}.") from error
+    if not reply.is_success:
+        raise _refusal(reply)
+    return reply.body.decode("utf-8", "replace")
 
 
-def _refusal(error: urllib.error.HTTPError) -> InputError:
-    reason = f"HTTP {error.code}"
-    with contextlib.suppress(ValueError, LookupError, TypeError, OSError, http.client.HTTPException):
-        reason = " ".join(str(json.loads(error.read(10_000))["message"]).split())[:200].rstrip(". ")
+def _refusal(reply: web.Reply) -> InputError:
+    reason = f"HTTP {reply.status}"
+    with contextlib.suppress(ValueError, LookupError, TypeError, RecursionError):
+        message = str(json.loads(reply.body)["message"])
+        reason = " ".join(message.split())[:200].rstrip(". ")
     # A 400 is about the place, such as one at sea or outside the data, and will not change.
-    advice = "Check where the site is" if error.code == 400 else "Try later"
+    advice = "Check where the site is" if reply.status == 400 else "Try later"
     return InputError(f"PVGIS gave no weather for this site ({reason}). {advice}, {INSTEAD}.")

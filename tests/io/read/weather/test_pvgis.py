@@ -59,11 +59,17 @@ def test_the_real_reply_is_read(server, data):
 def test_a_year_is_downloaded_once_and_again_if_its_copy_is_damaged(server, tmp_path):
     server.reply = 200, pvgis_json(hourly()).encode()
     assert download().ghi.sum() == download().ghi.sum() == pytest.approx(hourly()["ghi"].sum())
-    assert server.asked == ["/api/tmy?lat=36.10&lon=-79.95&usehorizon=0&outputformat=json"]
+    assert server.asked == ["/api/tmy?lat=36.1000&lon=-79.9500&usehorizon=0&outputformat=json"]
     (kept,) = (tmp_path / "ladera").iterdir()
     kept.write_text("{")
     download()
     assert len(server.asked) == 2
+
+
+def test_a_shore_site_is_asked_for_where_it_is_and_not_rounded_out_to_sea(server):
+    server.reply = 200, pvgis_json(hourly()).encode()
+    pvgis.download_pvgis(36.10449, -79.95451)
+    assert "lat=36.1045&lon=-79.9545&" in server.asked[0]
 
 
 def test_a_busy_service_is_asked_again_after_a_wait(server):
