@@ -18,7 +18,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from . import child, environment, folders, loading
 from .definitions import HERE
-from .fields import Field, advanced
+from .fields import FormField, advanced
 from .form import Form
 from .log import Log
 
@@ -49,7 +49,7 @@ class Algorithm(QgsProcessingAlgorithm):
 class Command(Algorithm):
     """Runs `ladera NAME`. QGIS prepares it and finishes it on the main thread, and runs it on another."""
 
-    FIELDS: Sequence[Field] = ()
+    FIELDS: Sequence[FormField] = ()
     OUTPUTS: Sequence[tuple[Any, str, str]] = ()  # the class, name and label of each
     LAST_FILE = ""  # if this is written there is a result, even with an exit code of 1
 

@@ -8,12 +8,12 @@ from typing import Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .fields import Flag
-from .map_fields import Outlines, Tables
-from .plan import Plan, summary_in
+from .map_fields import Outlines, TablesField
+from .plan import PlanAlgorithm, summary_in
 from .site_fields import CONNECTION, DEM, EXPORT, GRADE, LAND, RACKS, THE_REST, WEATHER
 
 
-class Check(Plan):
+class CheckAlgorithm(PlanAlgorithm):
     NAME, TITLE = "check", "Check"
     HELP = (
         "Finds the tables that are shaded, overlap, stand too low or are out of bounds, and estimates the yield. "
@@ -23,7 +23,7 @@ class Check(Plan):
     )
     FIELDS = (
         DEM,
-        Tables("TABLES", "Tables", about="A rectangle for each table."),
+        TablesField("TABLES", "Tables", about="A rectangle for each table."),
         Flag("RESEAT", "Set moved tables on the ground again", about="Else they keep their old heights.", kind="bool"),
         Outlines("PARCEL", "Boundary", about="Without one, that of the tables' own plan.", flag="--parcel"),
         *WEATHER,
@@ -34,7 +34,7 @@ class Check(Plan):
         EXPORT,
         *THE_REST,
     )
-    OUTPUTS = (*Plan.OUTPUTS, (QgsProcessingOutputNumber, "FAULTY_TABLES", "Tables with a fault"))
+    OUTPUTS = (*PlanAlgorithm.OUTPUTS, (QgsProcessingOutputNumber, "FAULTY_TABLES", "Tables with a fault"))
 
     def results(self, folder: Path) -> dict[str, Any]:
         faulty = {table for tables in summary_in(folder)["faults"].values() for table in tables}

@@ -14,7 +14,7 @@ from .fields import Flag
 from .site_fields import PARCEL
 
 
-class Fetch(Command):
+class FetchAlgorithm(Command):
     NAME, TITLE = "fetch", "Get terrain"
     HELP = (
         "Downloads the terrain around a boundary, out to the horizon. <b>The services that are asked learn where the "

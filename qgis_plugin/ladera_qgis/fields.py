@@ -40,7 +40,7 @@ def number(name: str, label: str, kind: str = "float", low: float | None = 0, hi
 
 
 @dataclass(frozen=True)
-class Field:
+class FormField:
     name: str
     label: str
     is_advanced: bool = False
@@ -63,22 +63,25 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Flag(Field):
-    """The flag of the same name. One that is left empty is not passed."""
+class Flag(FormField):
+    """A field that gives the command's flag of the same name. If it is left empty, the flag is not passed."""
 
     kind: str = "str"  # or "float", "int", "bool", "choice" or "file"
     choices: Sequence[str] = ()  # the first is the default
 
     def arguments(self, form: Form) -> list[str]:
-        flag, value = "--" + self.name.lower().replace("_", "-"), _value(form, self.name, self.kind)
-        return [] if not value else [flag] if self.kind == "bool" else [f"{flag}={value}"]
+        flag = "--" + self.name.lower().replace("_", "-")
+        value = _value(form, self.name, self.kind)
+        if not value:
+            return []
+        return [flag] if self.kind == "bool" else [f"{flag}={value}"]
 
     def _made(self) -> list[Any]:
         return [_parameter(self.name, self.label, self.kind, self.choices)]
 
 
 @dataclass(frozen=True)
-class Setting(Field):
+class Setting(FormField):
     """One of Ladera's settings, with its own help and limits.
 
     It starts empty and not at its default, which would override a config file, a plan being checked, or the search.
@@ -106,7 +109,7 @@ class Setting(Field):
         return f"{setting['doc']} It sets {self.key}, to {setting['allowed']}."
 
 
-class Exports(Field):
+class Exports(FormField):
     def arguments(self, form: Form) -> list[str]:
         return [f"--export={EXPORTS[index]}" for index in form.get("Enums", self.name)] if form.has(self.name) else []
 
@@ -114,18 +117,23 @@ class Exports(Field):
         return [QgsProcessingParameterEnum(self.name, self.label, EXPORTS, allowMultiple=True, optional=True)]
 
 
-class Lines(Field):
+class Lines(FormField):
     """Any other setting as `key=value`, or any flag that one of Ladera's messages suggests."""
 
     def arguments(self, form: Form) -> list[str]:
-        words = []
-        for line in filter(None, map(str.strip, form.get("String", self.name).splitlines())):
-            flag = re.fullmatch(r"(--[\w-]+)\s+(\"?)(.*)\2", line)
-            words.append(f"{flag[1]}={flag[3]}" if flag else line if line.startswith("--") else f"--set={line}")
-        return words
+        lines = form.get("String", self.name).splitlines()
+        return [_as_argument(line.strip()) for line in lines if line.strip()]
 
     def _made(self) -> list[Any]:
         return [QgsProcessingParameterString(self.name, self.label, multiLine=True, optional=True)]
+
+
+def _as_argument(line: str) -> str:
+    """Turn a typed line, `key=value` or `--flag value`, into one word for the command."""
+    spaced = re.fullmatch(r'(?P<flag>--[\w-]+)\s+(?P<quote>"?)(?P<value>.*)(?P=quote)', line)
+    if spaced:
+        return f"{spaced['flag']}={spaced['value']}"
+    return line if line.startswith("--") else f"--set={line}"
 
 
 def _parameter(
@@ -143,7 +151,7 @@ def _parameter(
 
 
 def _value(form: Form, name: str, kind: str) -> str:
-    """As it would be typed, or empty."""
+    """Return a field's value as it would be typed in a terminal. An unfilled field gives an empty string."""
     if not form.has(name):
         return ""
     if kind == "bool":
@@ -152,4 +160,6 @@ def _value(form: Form, name: str, kind: str) -> str:
         return str(form.get("Int" if kind == "int" else "Double", name))
     text = form.get("EnumString" if kind == "choice" else "String", name).strip()
     # Ladera runs in another folder. What is no file may be a word, such as pvgis, or a module's name.
-    return str(Path(text).absolute()) if kind == "file" and text and Path(text).exists() else text
+    if kind == "file" and text and Path(text).exists():
+        return str(Path(text).absolute())
+    return text

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsGradientColorRamp,
     QgsGraduatedSymbolRenderer,
     QgsHillshadeRenderer,
+    QgsLayerTree,
     QgsProject,
     QgsRasterLayer,
     QgsVectorLayer,
@@ -36,12 +37,12 @@ DEGREE_M = 111_200
 
 
 def is_possible() -> bool:
-    """Not in `qgis_process`, nor in a model that runs on another thread."""
+    """Say whether layers can be added. They cannot in `qgis_process`, nor in a model that runs on another thread."""
     return utils.iface is not None and QThread.currentThread() == QCoreApplication.instance().thread()
 
 
 def add_layout(project: Any, title: str, folder: Path) -> None:
-    """Earlier layouts are hidden, since they would show through this one."""
+    """Add a plan's layers as one group. Earlier plans are hidden, since they would show through this one."""
     for earlier in project.layerTreeRoot().findGroups():
         if earlier.customProperty(IS_LAYOUT):
             earlier.setItemVisibilityChecked(False)
@@ -83,7 +84,7 @@ def add_ranking(project: Any, title: str, file: Path) -> None:
 
 
 def add_terrain(project: Any, title: str, file: Path, credit: str) -> None:
-    """As shaded relief, under the boundary and over any base map."""
+    """Add a DEM as shaded relief, under the boundary and over any base map."""
     layer = QgsRasterLayer(str(file), title, "gdal")
     relief = QgsHillshadeRenderer(layer.dataProvider(), 1, 315, 45)
     relief.setZFactor(1 / DEGREE_M if layer.crs().isGeographic() else 1)
@@ -96,14 +97,20 @@ def add_terrain(project: Any, title: str, file: Path, credit: str) -> None:
     metadata.setRights([credit])
     layer.setMetadata(metadata)
     root = project.layerTreeRoot()
-    is_raster = [isinstance(getattr(node, "layer", lambda: None)(), QgsRasterLayer) for node in root.children()]
-    above = max((index + 1 for index, raster in enumerate(is_raster) if not raster), default=0)
+    nodes = root.children()
+    place = len(nodes)
+    while place and _is_raster(nodes[place - 1]):
+        place -= 1
     project.addMapLayer(layer, False)
-    root.insertLayer(above, layer).setExpanded(False)
+    root.insertLayer(place, layer).setExpanded(False)
+
+
+def _is_raster(node: Any) -> bool:
+    return QgsLayerTree.isLayer(node) and isinstance(node.layer(), QgsRasterLayer)
 
 
 def announce(text: str, report: Path | None = None, is_bad: bool = False) -> None:
-    """A line over the map, in place of the last run's, which stays until it is closed."""
+    """Show a message over the map until it is closed. It replaces the message of the last run."""
     QTimer.singleShot(AFTER_QGIS_MS, lambda: _push(text, report, is_bad))
 
 

@@ -16,13 +16,13 @@ from qgis.core import (
 )
 
 from .enums import ANY_SHAPES, LINES, POINTS, POLYGONS
-from .fields import Field, Flag, advanced, number
+from .fields import Flag, FormField, advanced, number
 from .form import Form, file_of
 
 PLAN_FILES = ("summary.json", "graded.tif", "*.geojson")  # what a check takes from the plan beside its tables
 
 
-class Terrain(Field):
+class TerrainField(FormField):
     def arguments(self, form: Form) -> list[str]:
         layer = form.get("RasterLayer", self.name)
         file = file_of(layer) if layer and layer.providerType() == "gdal" else None
@@ -41,8 +41,8 @@ class Terrain(Field):
         return [QgsProcessingParameterRasterLayer(self.name, self.label)]
 
 
-class Weather(Flag):
-    """If none is given, the year that Get terrain saved with the terrain."""
+class WeatherField(Flag):
+    """The weather file. If it is left empty, the year that Get terrain saved with the terrain is used."""
 
     def arguments(self, form: Form) -> list[str]:
         if form.has(self.name) or form.has("GHI"):
@@ -52,7 +52,7 @@ class Weather(Flag):
 
 
 @dataclass(frozen=True)
-class Outlines(Field):
+class Outlines(FormField):
     flag: str = ""  # with a flag it is optional
 
     def arguments(self, form: Form) -> list[str]:
@@ -65,8 +65,8 @@ class Outlines(Field):
         return [QgsProcessingParameterFeatureSource(self.name, self.label, [POLYGONS, LINES], optional=bool(self.flag))]
 
 
-class Tables(Outlines):
-    """Their copy gets the files of the plan that they came from, so that it is checked as that plan."""
+class TablesField(Outlines):
+    """The tables to check. Their plan's files are copied beside them, so that the check uses that plan's settings."""
 
     def arguments(self, form: Form) -> list[str]:
         file = form.saved(form.source(self.name))
@@ -79,8 +79,8 @@ class Tables(Outlines):
 
 
 @dataclass(frozen=True)
-class Constraints(Field):
-    """A layer, the metres for those of its features that give none, and any more layers."""
+class Constraints(FormField):
+    """A layer of exclusions or obstacles, a default buffer or height in metres, and any further layers."""
 
     size_label: str = ""
 
@@ -102,7 +102,7 @@ class Constraints(Field):
 
 
 @dataclass(frozen=True)
-class Place(Field):
+class Place(FormField):
     """A setting that is a point, and a layer for further points if it may have several."""
 
     key: str = ""

@@ -10,7 +10,7 @@ from qgis.core import QgsProcessingOutputFile, QgsProcessingOutputHtml, QgsProce
 
 from . import loading
 from .algorithm import Command
-from .fields import Field, Flag
+from .fields import Flag, FormField
 from .site_fields import CONNECTION, DEM, EXPORT, GATE, GRADE, LAND, PARCEL, RACKS, ROWS, THE_REST, WEATHER
 
 DESIGN = (*WEATHER, *RACKS, *LAND, GATE, CONNECTION, GRADE, *ROWS, EXPORT, *THE_REST)
@@ -20,7 +20,7 @@ def summary_in(folder: Path) -> dict[str, Any]:
     return json.loads((folder / "summary.json").read_text("utf-8"))
 
 
-class Plan(Command):
+class PlanAlgorithm(Command):
     NAME, TITLE = "plan", "Plan"
     HELP = (
         "Fits as many tables as it can inside a boundary, with no shade in the design window, and estimates their "
@@ -28,7 +28,7 @@ class Plan(Command):
         "the pointer on one for help. With no weather, the yield is a ceiling under a clear sky.\n"
         "The layers arrive in one group. The output folder also holds the report, a DXF drawing and the pile list."
     )
-    FIELDS: Sequence[Field] = (DEM, PARCEL, *DESIGN)
+    FIELDS: Sequence[FormField] = (DEM, PARCEL, *DESIGN)
     OUTPUTS: Sequence[tuple[Any, str, str]] = (
         (QgsProcessingOutputHtml, "REPORT", "Report"),
         (QgsProcessingOutputFile, "LAYOUT", "GeoPackage of all the layers"),
@@ -59,7 +59,7 @@ class Plan(Command):
         return f"{layout['tables']:,} tables, {layout['dc_kwp']:,.0f} kWp{energy}."
 
 
-class Optimise(Plan):
+class OptimiseAlgorithm(PlanAlgorithm):
     NAME, TITLE = "optimise", "Optimise"
     HELP = (
         "Tries many tilts and spacings, and plans the design with the most energy, the best net present value (npv) or "

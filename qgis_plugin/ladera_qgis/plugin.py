@@ -9,14 +9,15 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .algorithm import icon
-from .check import Check
-from .fetch import Fetch
+from .check import CheckAlgorithm
+from .fetch import FetchAlgorithm
 from .loading import layer_beside, open_report_of
-from .plan import Optimise, Plan
-from .screen import Screen
-from .set_up import SetUp
+from .plan import OptimiseAlgorithm, PlanAlgorithm
+from .screen import ScreenAlgorithm
+from .set_up import SetUpAlgorithm
 
-ALGORITHMS = (Fetch, Plan, Optimise, Check, Screen, SetUp)  # in the order of the menu
+# In the order of the menu.
+ALGORITHMS = (FetchAlgorithm, PlanAlgorithm, OptimiseAlgorithm, CheckAlgorithm, ScreenAlgorithm, SetUpAlgorithm)
 
 
 class Provider(QgsProcessingProvider):
@@ -66,6 +67,6 @@ class Plugin:
         """QGIS would offer the selected layer, and so a plan's tables as the next plan's boundary."""
         import processing  # a plug-in itself, which may be loaded after this one
 
-        field, wanted = ("TABLES", "tables") if name == Check.NAME else ("PARCEL", "boundary")
+        field, wanted = ("TABLES", "tables") if name == CheckAlgorithm.NAME else ("PARCEL", "boundary")
         layer = layer_beside(self._iface.activeLayer(), wanted)
         processing.execAlgorithmDialog(f"ladera:{name}", {field: layer} if layer else {})

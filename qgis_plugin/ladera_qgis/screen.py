@@ -14,7 +14,7 @@ from .map_fields import Outlines
 from .site_fields import DEM, LAND, RACKS, ROWS, THE_REST, WEATHER
 
 
-class Screen(Command):
+class ScreenAlgorithm(Command):
     NAME, TITLE = "screen", "Screen"
     HELP = (
         "Estimates what each of many parcels would hold and yield, and ranks them.\n"

@@ -24,7 +24,7 @@ IS_SUITABLE = "import sys, ensurepip, ssl; sys.exit(sys.version_info < (3, 11) o
 USUAL_PIP_LINES = 200
 
 
-class SetUp(Algorithm):
+class SetUpAlgorithm(Algorithm):
     NAME, TITLE = "setup", "Set up"
 
     def shortHelpString(self) -> str:

@@ -1,12 +1,12 @@
 """The fields that several algorithms show. A setting has only its label here: the rest is Ladera's."""
 
 from .fields import Exports, Flag, Lines, Setting
-from .map_fields import Constraints, Outlines, Place, Terrain, Weather
+from .map_fields import Constraints, Outlines, Place, TerrainField, WeatherField
 
-DEM = Terrain("DEM", "Terrain (DEM)", about="A raster of heights. Get terrain downloads one.")
+DEM = TerrainField("DEM", "Terrain (DEM)", about="A raster of heights. Get terrain downloads one.")
 PARCEL = Outlines("PARCEL", "Boundary", about="A scratch layer will do, and edits need not be saved.")
 WEATHER = (
-    Weather(
+    WeatherField(
         "WEATHER",
         "Weather file",
         about="EPW, TMY, PVGIS or CSV. Left empty, it is any that Get terrain saved with the terrain. "
