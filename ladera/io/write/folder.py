@@ -5,11 +5,8 @@ user's, and is never touched. One that no longer has its digest was edited, and 
 """
 
 import hashlib
-import itertools
 import json
 import os
-import secrets
-import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +14,7 @@ from typing import TypeAlias
 
 from ladera.errors import InputError, warn
 from ladera.io.files import FilePath
+from ladera.io.write.staging import remove_abandoned, staging_folder
 from ladera.runtime.fork import meanwhile
 from ladera.runtime.progress import advance
 from ladera.runtime.threads import side_by_side
@@ -26,7 +24,6 @@ Digests: TypeAlias = dict[str, list[str]]
 
 LISTING = ".ladera-files.json"
 FETCHED_LISTING = ".ladera-fetched.json"  # apart, so that a plan in the same folder does not replace its own terrain
-STAGING_PREFIX = ".ladera-writing-"
 
 
 def check_folder(
@@ -38,7 +35,8 @@ def check_folder(
         nearest = next(path for path in (out.absolute(), *out.absolute().parents) if os.path.lexists(path))
         if not nearest.is_dir():
             raise InputError(f"{nearest} is not a folder. Choose another output folder with -o.")
-        _new_staging_folder(nearest).rmdir()
+        with staging_folder(nearest):
+            pass  # it can be written
         ours = _listed(out, listing)
         for name in names:
             if os.path.lexists(out / name) and name not in ours:
@@ -61,13 +59,12 @@ def write_folder(
     try:
         with _explained(out):
             out.mkdir(parents=True, exist_ok=True)
-            staging = _new_staging_folder(out)
-            try:
+            remove_abandoned(out)
+            with staging_folder(out) as staging:
                 _write_all(files, staging)
                 digests = side_by_side(_digest, [staging / name for name in files])
-                _swap(out, staging, {name: [digest] for name, digest in zip(files, digests, strict=True)}, listing)
-            finally:
-                shutil.rmtree(staging, ignore_errors=True)
+                new = {name: [digest] for name, digest in zip(files, digests, strict=True)}
+                _swap(out, staging, new, listing)
     except BaseException:
         for path in made:
             with suppress(OSError):
@@ -99,22 +96,15 @@ def _write_all(files: Mapping[str, Writer], folder: Path) -> None:
             write(drawn)
 
 
-def _new_staging_folder(parent: Path) -> Path:
-    """Not by `tempfile`. On Windows that retries almost for ever in a folder that cannot be written, and its folders
-    have an owner-only access list, which files keep when they are moved out.
-    """
-    folder = parent / f"{STAGING_PREFIX}{secrets.token_hex(6)}"
-    folder.mkdir()
-    return folder
-
-
 def _swap(out: Path, staging: Path, new: Digests, listing: str) -> None:
     """Move the staged files into place. Renames need no disk space, and are undone if one fails."""
-    old, replaced = _listed(out, listing), staging / ".replaced"
+    old = _listed(out, listing)
+    replaced = staging / ".replaced"
     replaced.mkdir()
     edited = {name: _spare_name(out / name) for name in old if _digest(out / name) not in old[name]}
     # While files move, the list holds both runs: if the process is killed, the next run still knows its own files.
-    json_writer({name: old.get(name, []) + new.get(name, []) for name in old | new})(staging / ".both")
+    both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
+    json_writer(both)(staging / ".both")
     json_writer(new)(staging / listing)
     moves = [(out / listing, replaced / listing)] if (out / listing).exists() else []
     moves += [(staging / ".both", out / listing)]
@@ -136,7 +126,7 @@ def _swap(out: Path, staging: Path, new: Digests, listing: str) -> None:
 
 
 def _listed(out: Path, listing: str) -> Digests:
-    """Ladera's files that are still there. Names come from the folder, so that a list cannot point outside it."""
+    """Return the listed files that are still there. Names come from the folder, so a list cannot point outside it."""
     try:
         digests = json.loads((out / listing).read_bytes())
         return {
@@ -152,8 +142,13 @@ def _digest(file: Path) -> str:
 
 
 def _spare_name(file: Path) -> Path:
-    names = (file.with_stem(f"{file.stem}.edited{f'-{n}' if n > 1 else ''}") for n in itertools.count(1))
-    return next(name for name in names if not os.path.lexists(name))
+    """Return a free name under which to keep a file that the user edited."""
+    spare = file.with_stem(f"{file.stem}.edited")
+    number = 1
+    while os.path.lexists(spare):
+        number += 1
+        spare = file.with_stem(f"{file.stem}.edited-{number}")
+    return spare
 
 
 @contextmanager
