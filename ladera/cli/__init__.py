@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from ladera.cli.console import spell_missing_signs
 from ladera.cli.process import tune_process
 from ladera.errors import InputError, LaderaError, LaderaWarning, NoResultError
 from ladera.version import __version__
@@ -94,8 +95,6 @@ def _with_negative_values_attached(argv: Sequence[str]) -> list[str]:
 
 
 def _set_up_streams() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console lacks some signs
+    spell_missing_signs()
     for library in ("ezdxf", "matplotlib"):  # with no home folder, each complains about its cache of fonts
         logging.getLogger(library).setLevel(logging.ERROR)
