@@ -14,9 +14,11 @@ from ladera.results.result import Result
 from ladera.shading.scene import normals_of, orientation_of
 from ladera.terrain.row_frame import RowFrame
 
+NAMESPACE = "https://pvcollada.org/2026/XMLSchema"
+
 
 class _Rack(NamedTuple):
-    """What tables of one kind share."""
+    """The model that all tables of one size and orientation share."""
 
     table: int  # the index of one of them
     tilt: float  # nominal, in degrees
@@ -45,8 +47,9 @@ def _document(result: Result, ids: IntArray) -> Iterator[str]:
 
 
 def _racks(result: Result) -> tuple[list[_Rack], IntArray]:
-    """The kinds of rack, and each table's kind. Flush modules have no tilt of their own, and take the surface's."""
-    tables, is_flush = result.layout.tables.as_flats, result.structure.flush
+    """Return the racks, and the index of each table's rack. Flush modules take the tilt of their surface."""
+    tables = result.layout.tables.as_flats
+    is_flush = result.structure.flush
     true_axes = _axes_of(tables.corners)
     tilt = np.full(len(tables), result.structure.tilt)
     azimuth = np.degrees(np.arctan2(true_axes[:, 0, 0], true_axes[:, 0, 1])) + 90
@@ -92,7 +95,7 @@ def _head(result: Result, altitude_m: float) -> str:
         components=_tags(modules=f'<pv:module id="Module">{about}</pv:module>'),
     )
     return (
-        '<?xml version="1.0" encoding="utf-8"?>\n<COLLADA xmlns:pv="http://www.example.com/pvcollada" version="1.5.0" '
+        f'<?xml version="1.0" encoding="utf-8"?>\n<COLLADA xmlns:pv="{NAMESPACE}" version="1.5.0" '
         f'xmlns="http://www.collada.org/2008/03/COLLADASchema">\n<asset>{collada.CONTRIBUTOR}'
         f"<coverage><geographic_location><longitude>{site.frame.longitude:.8f}</longitude>"
         f'<latitude>{site.frame.latitude:.8f}</latitude><altitude mode="absolute">{altitude_m:.2f}</altitude>'

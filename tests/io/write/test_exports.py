@@ -13,6 +13,9 @@ import ladera
 from tests.io.write.plans import DEM, NAME, SITES, UTM, corners_of, folder_of, parcel, plan_of
 
 XS = "{http://www.w3.org/2001/XMLSchema}"
+# The reference copy of the 2.0 schema is from before pvlib/pvcollada changed its namespace.
+NAMESPACE = "https://pvcollada.org/2026/XMLSchema"
+EARLIER_NAMESPACE = b"http://www.example.com/pvcollada"
 # The schemas import these two from the web. Neither is used by a scene, so they are stood in for.
 IMPORTS = {
     "xml.xsd": ("XML/1998/namespace", '<attribute name="base"/><attribute name="lang"/>'),
@@ -33,7 +36,8 @@ class Offline(etree.Resolver):
 def schema(file):
     parser = etree.XMLParser(no_network=True)
     parser.resolvers.add(Offline())
-    return etree.XMLSchema(etree.parse(file, parser))
+    text = file.read_bytes().replace(EARLIER_NAMESPACE, NAMESPACE.encode())
+    return etree.XMLSchema(etree.fromstring(text, parser, base_url=str(file)))
 
 
 def local_corners(kind):
@@ -53,6 +57,12 @@ def numbers(element, columns):
 def test_pvcollada_is_valid(data, kind):
     schema(data / "pvc" / "pvcollada_schema_1.0.xsd").assertValid(etree.parse(folder_of(kind) / "layout.pvc"))
     schema(data / "pvc" / "pvcollada_schema_2.0.xsd").assertValid(etree.parse(folder_of(kind) / "layout.pvc2"))
+
+
+def test_pvcollada_2_has_its_pv_tags_in_the_current_namespace():
+    techniques = etree.parse(folder_of() / "layout.pvc2").iterfind(".//{*}technique[@profile='PVCollada-2.0']")
+    tags = [tag for technique in techniques for tag in technique.iterdescendants()]
+    assert {etree.QName(tag).namespace for tag in tags} == {NAMESPACE}
 
 
 def test_the_schema_judges_the_pv_tags_too(data):
