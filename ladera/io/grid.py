@@ -49,6 +49,14 @@ class Grid:
         return systems.unit_m(self.crs)
 
     @property
+    def unit_name(self) -> str:
+        """The unit's short name, such as "us-ft". It is empty for an unusual unit."""
+        for name, metres in systems.METRES_IN.items():
+            if abs(metres - self.unit_m) < 1e-9:
+                return name
+        return ""
+
+    @property
     def code(self) -> str:
         """Text that --parcel-crs reads back as this system."""
         authority = self.crs.to_authority(min_confidence=90)

@@ -13,11 +13,16 @@ Table = TypeVar("Table", bound=pd.DataFrame)
 
 
 def in_parts(table: Table) -> Iterator[Table]:
-    return (table.iloc[start : start + ROWS_AT_ONCE] for start in range(0, len(table), ROWS_AT_ONCE))
+    """Yield a table's rows in batches."""
+    for start in range(0, len(table), ROWS_AT_ONCE):
+        yield table.iloc[start : start + ROWS_AT_ONCE]
 
 
 def cell_texts(column: pd.Series, missing: str, quote: Callable[[str], str]) -> list[str]:
-    """Numbers and booleans as JSON writes them, and anything else through `quote`. Equal values are formatted once."""
+    """Return the text of each value in a column. Equal values are formatted once.
+
+    Numbers and booleans are written as in JSON, an absent value as `missing`, and anything else through `quote`.
+    """
 
     def spelled(value: object) -> str:
         value = value.item() if isinstance(value, np.generic) else value
@@ -30,6 +35,8 @@ def cell_texts(column: pd.Series, missing: str, quote: Callable[[str], str]) -> 
     if column.dtype == object:  # may hold lists, which cannot be hashed
         return [missing if absent else spelled(value) for value, absent in zip(column, column.isna(), strict=True)]
     codes, values = pd.factorize(column)
-    plain = values.dtype.kind in "iuf" and np.isfinite(values).all()
-    texts = map(repr, (values + 0).tolist()) if plain else map(spelled, values)
+    if values.dtype.kind in "iuf" and np.isfinite(values).all():
+        texts = map(repr, (values + 0).tolist())
+    else:
+        texts = map(spelled, values)
     return np.array([*texts, missing], object)[codes].tolist()

@@ -17,7 +17,9 @@ MATERIALS = {
     "Tree_crown": "0.1 0.4 0.1",
     "Topography_mesh": "0.4 0.5 0.3",
 }
-TABLE, OBSTACLE, GROUND = "Material0", "Material2", "Material3"
+TABLE = "Material0"
+OBSTACLE = "Material2"
+GROUND = "Material3"
 CONTRIBUTOR = f"<contributor><authoring_tool>Ladera {__version__}</authoring_tool></contributor>"
 
 
@@ -27,7 +29,7 @@ def dates() -> str:
 
 
 def module_name(module: ModuleConfig) -> str:
-    """A PAN file is named without its folder."""
+    """Return the module's name, escaped for XML. For a PAN file that is the file's name, without its folder."""
     name = module.model or "generic"
     return escaped(PureWindowsPath(name).stem if name.lower().endswith(".pan") else name)
 
@@ -46,11 +48,12 @@ def materials() -> str:
 
 
 def numbers(values: FloatArray, decimals: int = 1) -> str:
-    return " ".join(map(repr, (values.round(decimals) + 0.0).ravel().tolist()))
+    rounded = values.round(decimals) + 0.0  # adding 0 turns -0.0 into 0.0
+    return " ".join(map(repr, rounded.ravel().tolist()))
 
 
 def mesh(name: str, vertices: FloatArray, triangles: IntArray, material: str, parameters: str = "") -> str:
-    """Vertices are in millimetres."""
+    """Return the XML of a mesh. Its vertices, of shape (n, 3), are in millimetres."""
     return (
         f'<mesh><source id="{name}MeshSource"><float_array id="{name}FloatArray" count="{vertices.size}">'
         f'{numbers(vertices)}</float_array><technique_common><accessor count="{len(vertices)}" '

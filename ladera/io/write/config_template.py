@@ -19,5 +19,6 @@ def config_template() -> str:
         for key in dataclasses.fields(section):
             about = f"{key.metadata['doc']} Takes {allowed_values(key)}."
             lines += textwrap.wrap(about, 110, initial_indent="## ", subsequent_indent="## ")
-            lines.append(f"# {key.name} = {json.dumps('none' if key.default is None else key.default)}")
+            default = "none" if key.default is None else key.default
+            lines.append(f"# {key.name} = {json.dumps(default)}")
     return "\n".join(lines) + "\n"

@@ -12,18 +12,23 @@ NEEDS_QUOTES = re.compile(r'[",;\r\n\t]')
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """UTF-8, without the index. Text that would run as a formula gets an apostrophe in front."""
+    """Write a table in UTF-8, without its index. Text that would run as a formula gets an apostrophe in front."""
     header = [_quoted(str(name)) for name in table.columns]
     words = table.select_dtypes(exclude=["number", "bool", "datetime", "datetimetz"]).to_numpy().ravel()
     # Excel recognises UTF-8 only by a byte-order mark. Plain ASCII needs none.
-    encoding = "utf-8" if all(str(text).isascii() for text in (*header, *words)) else "utf-8-sig"
+    is_ascii = all(str(text).isascii() for text in (*header, *words))
+    encoding = "utf-8" if is_ascii else "utf-8-sig"
     with path.open("w", encoding=encoding, errors="replace", newline="\n") as file:
         file.write(",".join(header) + "\n")
         for part in in_parts(table):
             columns = [cell_texts(column, "", _quoted) for _, column in part.items()]
-            file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+            lines = map(",".join, zip(*columns, strict=True))
+            file.write("\n".join(lines) + "\n")
 
 
 def _quoted(text: str) -> str:
-    text = "'" + text if FORMULA.match(text) else text
-    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
+    if FORMULA.match(text):
+        text = "'" + text
+    if NEEDS_QUOTES.search(text):
+        text = '"' + text.replace('"', '""') + '"'
+    return text

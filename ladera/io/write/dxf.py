@@ -13,7 +13,6 @@ from ezdxf.document import Drawing
 from ezdxf.enums import InsertUnits, TextEntityAlignment
 
 from ladera.arrays import FloatArray
-from ladera.io.crs import METRES_IN
 from ladera.io.grid import Grid
 from ladera.io.write.dxf_bulk import Bulk
 from ladera.io.write.dxf_tables import define_tables
@@ -38,7 +37,8 @@ def write_dxf(result: Result, layers: Layers, grid: Grid, path: Path) -> None:
     corners = grid.points(result.layout.tables.corners)
     around_site = grid.points(shapely.get_coordinates(shapely.box(*heights.bounds)))
     extent = np.vstack([around_site, corners[..., :2].reshape(-1, 2)])
-    low, high = extent.min(axis=0), extent.max(axis=0)
+    low = extent.min(axis=0)
+    high = extent.max(axis=0)
     text_height = float((high - low).max() * TEXT_SHARE)
 
     document = _new_document(layers, grid)
@@ -48,13 +48,16 @@ def write_dxf(result: Result, layers: Layers, grid: Grid, path: Path) -> None:
     _add_markers_and_labels(document, layers, grid, text_height)
     _add_north_arrow(document, grid, high + np.array([3, -10]) * text_height, text_height)
     _add_notes(document, result, grid, interval, low, text_height)
-    _set_extents(document, low - [0, 8 * text_height], high + np.array([6, 0]) * text_height, corners[..., 2])
+    below_notes = low - [0, 8 * text_height]
+    beyond_arrow = high + np.array([6, 0]) * text_height
+    _set_extents(document, below_notes, beyond_arrow, corners[..., 2])
 
     with _writing_with_bulk(document, path) as bulk:
         for line in contours:
             bulk.polyline("CONTOURS", grid.points(line[:, :2]), elevation=line[0, 2] / grid.unit_m)
-        for level, line in finished_contours(earthworks, grid) if earthworks else ():
-            bulk.polyline("CONTOURS_FINISHED", line, elevation=level)
+        if earthworks:
+            for level, line in finished_contours(earthworks, grid):
+                bulk.polyline("CONTOURS_FINISHED", line, elevation=level)
         _add_layers(bulk, layers, grid)
         if len(result.layout.works.roads.lines):
             bulk.outlines("ROAD_EDGES", grid.shapes(np.array([result.layout.works.roads.surface])))
@@ -65,11 +68,11 @@ def write_dxf(result: Result, layers: Layers, grid: Grid, path: Path) -> None:
 
 
 def _new_document(layers: Layers, grid: Grid) -> Drawing:
-    """An empty drawing with every layer. It is unitless if DXF has no code for the grid's unit."""
-    codes = (code for name, code in UNITS.items() if abs(METRES_IN[name] - grid.unit_m) < 1e-9)
-    document = ezdxf.new("R2010", units=next(codes, InsertUnits.Unitless))
+    """Make an empty drawing with every layer. It is unitless if DXF has no code for the grid's unit."""
+    document = ezdxf.new("R2010", units=UNITS.get(grid.unit_name, InsertUnits.Unitless))
     wanted = [(name.upper(), style.cad_colour, style.cad_frozen) for name, _, style in drawn_layers(layers)]
-    for name, colour, is_frozen in [*wanted, *((name, colour, name in FROZEN) for name, colour in OWN_LAYERS.items())]:
+    wanted += [(name, colour, name in FROZEN) for name, colour in OWN_LAYERS.items()]
+    for name, colour, is_frozen in wanted:
         layer = document.layers.add(name, color=colour)
         if is_frozen:
             layer.freeze()
@@ -96,7 +99,7 @@ def _writing_with_bulk(document: Drawing, path: Path) -> Iterator[Bulk]:
 
 
 def _add_layers(bulk: Bulk, layers: Layers, grid: Grid) -> None:
-    """The lines and polygons of every layer but the tables, which are block references."""
+    """Draw the lines and polygons of every layer but the tables, which are block references."""
     for name, layer, style in drawn_layers(layers):
         if style.elevated:
             quads = shapely.get_coordinates(layer.geometry, include_z=True).reshape(-1, 5, 3)[:, :4]
@@ -106,7 +109,7 @@ def _add_layers(bulk: Bulk, layers: Layers, grid: Grid) -> None:
 
 
 def _add_markers_and_labels(document: Drawing, layers: Layers, grid: Grid, height: float) -> None:
-    """A circle at every point, and a label on each feature of a layer that has an `id_prefix`."""
+    """Draw a circle at every point, and label each feature of a layer that has an `id_prefix`."""
     space = document.modelspace()
     for name, layer, style in drawn_layers(layers):
         is_points = (layer.geom_type == "Point").all()
@@ -118,18 +121,24 @@ def _add_markers_and_labels(document: Drawing, layers: Layers, grid: Grid, heigh
                 space.add_circle(place, MARKER_RADIUS_M / grid.unit_m, dxfattribs={"layer": name.upper()})
         if style.id_prefix is None:
             continue
-        look = {"layer": name.upper(), "height": height / 3} if is_points else {"layer": "LABELS", "height": height}
-        align = TextEntityAlignment.BOTTOM_LEFT if is_points else TextEntityAlignment.MIDDLE_CENTER
+        if is_points:
+            look = {"layer": name.upper(), "height": height / 3}
+            align = TextEntityAlignment.BOTTOM_LEFT
+        else:
+            look = {"layer": "LABELS", "height": height}
+            align = TextEntityAlignment.MIDDLE_CENTER
         for place, number in zip(places, layer["id"], strict=True):
             space.add_text(f" {style.id_prefix}{number}", dxfattribs=look).set_placement(place, align=align)
 
 
 def _add_north_arrow(document: Drawing, grid: Grid, foot: FloatArray, height: float) -> None:
-    north = np.diff(grid.points(np.array([[0.0, 0.0], [0.0, 1.0]])), axis=0)[0]
+    origin, north_of_origin = grid.points(np.array([[0.0, 0.0], [0.0, 1.0]]))
+    north = north_of_origin - origin
     north /= np.hypot(*north)
     axes = np.array([[north[1], -north[0]], north]) * height
     outline = foot + np.array([[0, 1.5], [-1.2, 0], [0, 6], [1.2, 0]]) @ axes
-    space, look = document.modelspace(), {"layer": "NORTH"}
+    space = document.modelspace()
+    look = {"layer": "NORTH"}
     space.add_lwpolyline(outline.tolist(), close=True, dxfattribs=look)
     letter = space.add_text("N", height=1.5 * height, dxfattribs=look)
     letter.set_placement((foot + 7.5 * axes[1]).tolist(), align=TextEntityAlignment.MIDDLE_CENTER)
@@ -160,5 +169,8 @@ def _set_extents(document: Drawing, low: FloatArray, high: FloatArray, heights: 
     space = document.modelspace()
     space.reset_extents((*low, min(0.0, heights.min())), (*high, heights.max()))
     space.reset_limits(tuple(low), tuple(high))
-    document.header["$EXTMIN"], document.header["$EXTMAX"] = space.dxf.extmin, space.dxf.extmax
-    document.set_modelspace_vport(1.05 * float((high - low).max()), tuple((low + high) / 2))
+    document.header["$EXTMIN"] = space.dxf.extmin
+    document.header["$EXTMAX"] = space.dxf.extmax
+    longer_side = float((high - low).max())
+    centre = (low + high) / 2
+    document.set_modelspace_vport(1.05 * longer_side, tuple(centre))

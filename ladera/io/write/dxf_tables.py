@@ -21,7 +21,7 @@ ID_SHARE = 0.25  # the height of a table's number, over its width
 
 @dataclass(frozen=True)
 class References:
-    """A block reference for each table. Lengths are in the drawing's unit."""
+    """This holds a block reference for each table. Lengths are in the drawing's unit."""
 
     blocks: np.ndarray  # names
     centres: FloatArray  # (n, 2)
@@ -35,14 +35,17 @@ def define_tables(
     document: Drawing, tables: Tables, fields: pd.DataFrame, plan: FloatArray, unit_m: float
 ) -> References:
     """Add the blocks to the document. `plan` holds the tables' corners in the drawing, shape (n, 4, 2)."""
-    along, across = plan[:, 1] - plan[:, 0], plan[:, 3] - plan[:, 0]
+    along = plan[:, 1] - plan[:, 0]
+    across = plan[:, 3] - plan[:, 0]
     lengths = np.hypot(*along.T)
-    depths = (along[:, 0] * across[:, 1] - along[:, 1] * across[:, 0]) / lengths
-    sides, skews = np.column_stack([lengths, depths]), (along * across).sum(axis=1) / lengths
+    areas = along[:, 0] * across[:, 1] - along[:, 1] * across[:, 0]
+    depths = areas / lengths
+    sides = np.column_stack([lengths, depths])
+    skews = (along * across).sum(axis=1) / lengths
     steps = np.round(skews * unit_m / SKEW_STEP_M).astype(int)
     keys = np.column_stack([tables.modules_up, tables.modules_along, steps])
     kinds, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    names = [f"TABLE_{up}x{count}" + f"_{step:+}" * bool(step) for up, count, step in kinds]
+    names = [_block_name(*key) for key in kinds]
     text_height = float(ID_SHARE * np.median(depths))
     for name, (length, depth), step in zip(names, sides[first], steps[first], strict=True):
         block = document.blocks.new(name)
@@ -51,9 +54,14 @@ def define_tables(
         for tag in ATTRIBUTES:
             look = {"layer": "TABLE_IDS", "height": text_height, "flags": int(tag != "ID")}
             block.add_attdef(tag, (0, 0), dxfattribs=look)
-    attributes = fields.assign(centre_m=tables.centres[:, 2].round(4))[[tag.lower() for tag in ATTRIBUTES]]
+    with_heights = fields.assign(centre_m=tables.centres[:, 2].round(4))
+    attributes = with_heights[[tag.lower() for tag in ATTRIBUTES]]
     rotations = np.degrees(np.arctan2(along[:, 1], along[:, 0]))
     kind = kind.ravel()
-    return References(
-        np.array(names)[kind], plan.mean(axis=1), sides / sides[first][kind], rotations, attributes, text_height
-    )
+    scales = sides / sides[first][kind]
+    return References(np.array(names)[kind], plan.mean(axis=1), scales, rotations, attributes, text_height)
+
+
+def _block_name(modules_up: int, modules_along: int, skew_steps: int) -> str:
+    name = f"TABLE_{modules_up}x{modules_along}"
+    return f"{name}_{skew_steps:+}" if skew_steps else name

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import shapely
-from contourpy import contour_generator
 from rasterio.transform import Affine
 from scipy.ndimage import binary_dilation
 
@@ -12,8 +11,10 @@ from ladera.arrays import FloatArray
 from ladera.civil.earthworks import Earthworks
 from ladera.io.grid import Grid
 from ladera.io.write.geotiff import write_geotiff
+from ladera.io.write.height_grid import traced_contours
 
-CONTOUR_INTERVAL_M, CONTOUR_INTERVAL_FT = 0.25, 1.0
+CONTOUR_INTERVAL_M = 0.25
+CONTOUR_INTERVAL_FT = 1.0
 TILE = 128  # cells a side
 
 
@@ -22,19 +23,21 @@ def write_graded(earthworks: Earthworks, parcel: shapely.Geometry, grid: Grid, p
 
 
 def write_cut_fill(earthworks: Earthworks, parcel: shapely.Geometry, grid: Grid, path: Path) -> None:
-    _write(earthworks.change_m + 0 * earthworks.lattice.natural.z, earthworks, parcel, grid, path)
+    has_ground = np.isfinite(earthworks.lattice.natural.z)
+    _write(np.where(has_ground, earthworks.change_m, np.nan), earthworks, parcel, grid, path)
 
 
 def _write(band: FloatArray, earthworks: Earthworks, parcel: shapely.Geometry, grid: Grid, path: Path) -> None:
     lattice = earthworks.lattice
     rows, columns = lattice.window(parcel)
-    west, north = lattice.west + columns.start * lattice.cell, lattice.north - rows.start * lattice.cell
+    west = lattice.west + columns.start * lattice.cell
+    north = lattice.north - rows.start * lattice.cell
     transform = Affine(lattice.cell, 0, west, 0, -lattice.cell, north)
     write_geotiff(band[rows, columns], "float32", grid.crs, transform, path, unit="metre")
 
 
 def finished_contours(earthworks: Earthworks, grid: Grid) -> list[tuple[float, FloatArray]]:
-    """Each contour's level and its points (n, 2), in the drawing's unit, over the ground that was moved."""
+    """Trace the ground that was moved. Return each contour's level and its points (n, 2), in the drawing's unit."""
     disturbed = binary_dilation(earthworks.change_m != 0, np.ones((3, 3)))
     z = np.ma.masked_invalid(np.where(disturbed, earthworks.finished.z / grid.unit_m, np.nan))
     if not z.count():
@@ -46,8 +49,9 @@ def finished_contours(earthworks: Earthworks, grid: Grid) -> list[tuple[float, F
         for column in range(0, z.shape[1] - 1, TILE):
             tile = z[row : row + TILE + 1, column : column + TILE + 1]
             if tile.count():
-                x, y = earthworks.lattice.coordinates(column + np.arange(tile.shape[1]), row + np.arange(tile.shape[0]))
-                tracer = contour_generator(x, y, tile, line_type="Separate")
+                tile_columns = column + np.arange(tile.shape[1])
+                tile_rows = row + np.arange(tile.shape[0])
+                x, y = earthworks.lattice.coordinates(tile_columns, tile_rows)
                 levels = np.arange(np.ceil(tile.min() / interval), tile.max() / interval) * interval
-                lines += [(level, np.asarray(line)) for level in levels.tolist() for line in tracer.lines(level)]
-    return [(level, line) for level, line in lines if len(line) > 1]
+                lines += traced_contours(x, y, tile, levels)
+    return lines

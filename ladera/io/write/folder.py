@@ -32,7 +32,8 @@ def check_folder(
     """Refuse a folder in which the named files cannot be written, or where writing would remove one of `inputs`."""
     out = Path(folder).expanduser()
     with _explained(out):
-        nearest = next(path for path in (out.absolute(), *out.absolute().parents) if os.path.lexists(path))
+        absolute = out.absolute()
+        nearest = next(filter(os.path.lexists, (absolute, *absolute.parents)))
         if not nearest.is_dir():
             raise InputError(f"{nearest} is not a folder. Choose another output folder with -o.")
         with staging_folder(nearest):
@@ -101,12 +102,17 @@ def _swap(out: Path, staging: Path, new: Digests, listing: str) -> None:
     old = _listed(out, listing)
     replaced = staging / ".replaced"
     replaced.mkdir()
-    edited = {name: _spare_name(out / name) for name in old if _digest(out / name) not in old[name]}
+    edited = {}
+    for name, digests in old.items():
+        if _digest(out / name) not in digests:
+            edited[name] = _spare_name(out / name)
     # While files move, the list holds both runs: if the process is killed, the next run still knows its own files.
     both = {name: old.get(name, []) + new.get(name, []) for name in old | new}
     json_writer(both)(staging / ".both")
     json_writer(new)(staging / listing)
-    moves = [(out / listing, replaced / listing)] if (out / listing).exists() else []
+    moves = []
+    if (out / listing).exists():
+        moves += [(out / listing, replaced / listing)]
     moves += [(staging / ".both", out / listing)]
     moves += [(out / name, edited.get(name, replaced / name)) for name in old]
     moves += [(staging / name, out / name) for name in new]

@@ -10,27 +10,35 @@ import shapely
 from ladera.arrays import GeometryArray
 from ladera.io.write.cells import cell_texts, in_parts
 
-DEGREE_DECIMALS, HEIGHT_DECIMALS = 9, 4  # both 0.1 mm, so that a table read back casts the same shadow
+# Both are 0.1 mm, so that a table that is read back casts the same shadow.
+DEGREE_DECIMALS = 9
+HEIGHT_DECIMALS = 4
 
 
 def write_geojson(layer: gpd.GeoDataFrame, path: Path) -> None:
-    """Any layer, in any coordinate system."""
+    """Write a layer in longitude and latitude, whatever its own coordinate system."""
     layer = layer.to_crs(4326)
     fields = [name for name in layer.columns if name != layer.active_geometry_name]
-    properties = ",".join(json.dumps(str(name)).replace("%", "%%") + ":%s" for name in fields)
+    keys = [json.dumps(str(name)).replace("%", "%%") for name in fields]
+    properties = ",".join(f"{key}:%s" for key in keys)
     feature = '{"type":"Feature","properties":{' + properties + '},"geometry":%s}'
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write('{"type":"FeatureCollection","features":[')
         for number, part in enumerate(in_parts(layer)):
             columns = [cell_texts(part[name], "null", json.dumps) for name in fields]
-            shapes = [text or "null" for text in shapely.to_geojson(_tidied(part.geometry.to_numpy()))]
+            tidy = _tidied(part.geometry.to_numpy())
+            shapes = [text or "null" for text in shapely.to_geojson(tidy)]
             file.write(",\n" if number else "\n")
-            file.write(",\n".join(feature % row for row in zip(*columns, shapes, strict=True)))
+            rows = zip(*columns, shapes, strict=True)
+            file.write(",\n".join(feature % row for row in rows))
         file.write("\n]}\n")
 
 
 def _tidied(shapes: GeometryArray) -> GeometryArray:
-    """Rounded, with outer rings anticlockwise. A shape on the antimeridian runs past 180°, in one piece."""
+    """Round the shapes, and turn their outer rings anticlockwise.
+
+    A shape on the antimeridian runs on past 180°, so that it stays in one piece.
+    """
     points, owner = shapely.get_coordinates(shapes, include_z=True, return_index=True)
     first = points[np.searchsorted(owner, owner), 0]
     points[:, 0] -= 360 * np.round((points[:, 0] - first) / 360)

@@ -20,7 +20,7 @@ def write_geotiff(
     unit: str = "",
     tags: Mapping[str, str] | None = None,
 ) -> None:
-    """NaN is written as no data."""
+    """Write a band of shape (rows, columns) as "float32" or "uint8". NaN is written as no data."""
     values = np.nan_to_num(band, nan=NO_DATA[kind], posinf=NO_DATA[kind]).astype(kind)
     shape = {"height": band.shape[0], "width": band.shape[1], "count": 1, "dtype": kind, "nodata": NO_DATA[kind]}
     packing = {"compress": "deflate", "zlevel": 1, "predictor": 3 if kind == "float32" else 1}

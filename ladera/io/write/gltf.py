@@ -14,7 +14,8 @@ COLOURS = {"terrain": (110, 130, 75, 255), "tables": (15, 30, 85, 255), "obstacl
 
 
 def write_gltf(result: Result, path: Path) -> None:
-    model, frame = Model.of(result, TERRAIN_CELLS), result.site.frame
+    model = Model.of(result, TERRAIN_CELLS)
+    frame = result.site.frame
     meshes = {"terrain": model.terrain, "tables": quad_mesh(model.tables), "obstacles": model.obstacles}
     origin = {"latitude": frame.latitude, "longitude": frame.longitude, "altitude_m": model.altitude_m}
     scene = trimesh.Scene(metadata=origin)

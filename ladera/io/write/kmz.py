@@ -52,7 +52,7 @@ def _document(result: Result, layers: Layers) -> Iterator[str]:
 def _folder(
     name: str, layer: gpd.GeoDataFrame, geometries: Iterator[str], styles: Sequence[str], visible: bool
 ) -> Iterator[str]:
-    """A placemark for each feature, named by its `id`, with its other fields as data."""
+    """Yield a folder with a placemark for each feature. Its `id` is its name, and its other fields are its data."""
     visibility = f"<visibility>{visible:d}</visibility>"
     fields = layer.columns.drop(["id", "geometry"], errors="ignore")
     data = "".join(f'<Data name="{field}"><value>%s</value></Data>' for field in fields)
@@ -69,8 +69,10 @@ def _folder(
 
 def _geometries(layer: gpd.GeoDataFrame, style: Style, result: Result) -> Iterator[str]:
     if style.elevated:
-        return _raised(shapely.get_coordinates(layer.geometry, include_z=True).reshape(-1, 5, 3)[:, :4], result)
-    return (_draped(shape, result.site.frame) for shape in shapely.orient_polygons(layer.geometry.to_numpy()))
+        rings = shapely.get_coordinates(layer.geometry, include_z=True).reshape(-1, 5, 3)
+        return _raised(rings[:, :4], result)
+    shapes = shapely.orient_polygons(layer.geometry.to_numpy())
+    return (_draped(shape, result.site.frame) for shape in shapes)
 
 
 def _raised_tables(result: Result) -> Iterator[str]:
@@ -81,16 +83,22 @@ def _raised_tables(result: Result) -> Iterator[str]:
 
 
 def _raised(quads: FloatArray, result: Result) -> Iterator[str]:
-    """Heights are above the ground, since Google Earth's terrain differs from the DEM and would bury some tables."""
+    """Yield a polygon for each quad of corners, of shape (n, 4, 3).
+
+    Heights are above the ground, since Google Earth's terrain differs from the DEM and would bury some tables.
+    """
     site = result.site
     rings = quads[:, [0, 1, 2, 3, 0]]
     if site.surface.is_terrain:
-        rings[..., 2] = np.nan_to_num(rings[..., 2] - result.layout.scene.ground.height(rings[..., 0], rings[..., 1]))
-    return (RAISED_QUAD % tuple(ring) for ring in site.frame.to_lonlat(rings).reshape(-1, 15).tolist())
+        ground_m = result.layout.scene.ground.height(rings[..., 0], rings[..., 1])
+        rings[..., 2] = np.nan_to_num(rings[..., 2] - ground_m)
+    coordinates = site.frame.to_lonlat(rings).reshape(-1, 15)
+    return (RAISED_QUAD % tuple(ring) for ring in coordinates.tolist())
 
 
 def _draped(shape: shapely.Geometry, frame: Frame) -> str:
-    return f"<MultiGeometry>{''.join(_part(part, frame) for part in shapely.get_parts(shape))}</MultiGeometry>"
+    parts = "".join(_part(part, frame) for part in shapely.get_parts(shape))
+    return f"<MultiGeometry>{parts}</MultiGeometry>"
 
 
 def _part(part: shapely.Geometry, frame: Frame) -> str:
@@ -105,7 +113,8 @@ def _part(part: shapely.Geometry, frame: Frame) -> str:
 
 def _coordinates(part: shapely.Geometry, frame: Frame) -> str:
     points: FloatArray = frame.to_lonlat(shapely.get_coordinates(part))
-    return f"<coordinates>{' '.join(f'{lon:.8f},{lat:.8f}' for lon, lat in points.tolist())}</coordinates>"
+    pairs = " ".join(f"{longitude:.8f},{latitude:.8f}" for longitude, latitude in points.tolist())
+    return f"<coordinates>{pairs}</coordinates>"
 
 
 def _text(text: str) -> str:
@@ -114,7 +123,8 @@ def _text(text: str) -> str:
 
 
 def _style(name: str, look: Look) -> str:
-    line, fill = _colour(look.line, 1), _colour(look.fill or look.line, look.opacity)
+    line = _colour(look.line, 1)
+    fill = _colour(look.fill or look.line, look.opacity)
     return (
         f'<Style id="{name}"><LineStyle>{line}<width>{2 * look.width:g}</width></LineStyle>'
         f"<PolyStyle>{fill}<fill>{bool(look.fill):d}</fill></PolyStyle></Style>\n"

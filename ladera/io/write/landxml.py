@@ -5,11 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ladera.arrays import FloatArray, IntArray
 from ladera.civil.earthworks import Earthworks
-from ladera.io.crs import METRES_IN
 from ladera.io.grid import Grid
 from ladera.io.write.markup import escaped
+from ladera.io.write.meshes import Mesh
 
 UNUSED_UNITS = 'temperatureUnit="celsius" pressureUnit="milliBars"'  # the schema asks for them
 METRIC = f'<Metric linearUnit="meter" areaUnit="squareMeter" volumeUnit="cubicMeter" {UNUSED_UNITS}/>'
@@ -19,10 +18,14 @@ FEET = {"ft": "foot", "us-ft": "USSurveyFoot"}
 
 
 def write_landxml(earthworks: Earthworks, grid: Grid, path: Path) -> None:
-    foot = next((name for unit, name in FEET.items() if abs(METRES_IN[unit] - grid.unit_m) < 1e-9), None)
+    foot = FEET.get(grid.unit_name)
     points, faces = _triangles(earthworks)
-    points *= [1, 1, 1 / grid.unit_m] if foot else [grid.unit_m, grid.unit_m, 1]
-    code, now = grid.crs.to_epsg(min_confidence=90), dt.datetime.now(dt.UTC)
+    if foot:
+        points[:, 2] *= 1 / grid.unit_m
+    else:
+        points[:, :2] *= grid.unit_m
+    code = grid.crs.to_epsg(min_confidence=90)
+    now = dt.datetime.now(dt.UTC)
     system = f'epsgCode="{code}"' if code else f'ogcWktCode="{escaped(grid.crs.to_wkt())}"'
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(
@@ -33,19 +36,34 @@ def write_landxml(earthworks: Earthworks, grid: Grid, path: Path) -> None:
         )
         if len(faces):
             file.write('<Surfaces><Surface name="Finished ground"><Definition surfType="TIN">\n<Pnts>\n')
-            numbered = np.column_stack([np.arange(1, len(points) + 1), points[:, [1, 0, 2]]])  # northing comes first
-            file.write('<P id="%d">%.3f %.3f %.4f</P>\n' * len(points) % tuple(numbered.ravel().tolist()))
-            file.write("</Pnts>\n<Faces>\n" + "<F>%d %d %d</F>\n" * len(faces) % tuple((faces + 1).ravel().tolist()))
+            numbers = np.arange(1, len(points) + 1)
+            northing_first = points[:, [1, 0, 2]]
+            file.write(_lines('<P id="%d">%.3f %.3f %.4f</P>\n', np.column_stack([numbers, northing_first])))
+            file.write("</Pnts>\n<Faces>\n")
+            file.write(_lines("<F>%d %d %d</F>\n", faces + 1))
             file.write("</Faces>\n</Definition></Surface></Surfaces>\n")
         file.write("</LandXML>\n")
 
 
-def _triangles(earthworks: Earthworks) -> tuple[FloatArray, IntArray]:
-    """Two for each square of the lattice that has a disturbed corner, so that the rim lies on natural ground."""
-    z, moved = earthworks.finished.z, earthworks.change_m != 0
-    rows, columns = np.nonzero(moved[:-1, :-1] | moved[1:, :-1] | moved[:-1, 1:] | moved[1:, 1:])
+def _lines(template: str, rows: np.ndarray) -> str:
+    """Fill a template with each row of an array."""
+    values = tuple(rows.ravel().tolist())
+    return (template * len(rows)) % values
+
+
+def _triangles(earthworks: Earthworks) -> Mesh:
+    """Split each square of the lattice that has a disturbed corner in two, so that the rim lies on natural ground."""
+    z = earthworks.finished.z
+    moved = earthworks.change_m != 0
+    moved_on_edge = moved[:-1] | moved[1:]
+    moved_on_square = moved_on_edge[:, :-1] | moved_on_edge[:, 1:]
+    rows, columns = np.nonzero(moved_on_square)
     width = z.shape[1]
-    faces = ((rows * width + columns)[:, None, None] + [[0, width, width + 1], [0, width + 1, 1]]).reshape(-1, 3)
-    used, faces = np.unique(faces[np.isfinite(z.ravel()[faces]).all(axis=1)], return_inverse=True)
+    north_west = rows * width + columns
+    halves = [[0, width, width + 1], [0, width + 1, 1]]
+    faces = np.add.outer(north_west, halves).reshape(-1, 3)
+    has_heights = np.isfinite(z.ravel()[faces]).all(axis=1)
+    used, faces = np.unique(faces[has_heights], return_inverse=True)
     rows, columns = np.divmod(used, width)
-    return np.column_stack([*earthworks.lattice.coordinates(columns, rows), z[rows, columns]]), faces.reshape(-1, 3)
+    x, y = earthworks.lattice.coordinates(columns, rows)
+    return Mesh(np.column_stack([x, y, z[rows, columns]]), faces.reshape(-1, 3))

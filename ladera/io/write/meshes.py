@@ -26,10 +26,15 @@ class Model:
 
     @classmethod
     def of(cls, result: Result, terrain_cells: int) -> "Model":
-        """`terrain_cells` is the most along a side. If the centre has no height, the lowest table corner gives it."""
+        """Build the model, with at most `terrain_cells` cells along a side of the terrain.
+
+        If the site's centre has no height, the origin is level with the lowest table corner.
+        """
         corners = result.layout.tables.flats.corners
         centre_m = result.site.ground.height(np.zeros(1), np.zeros(1))[0]
-        altitude_m = round(float(centre_m if np.isfinite(centre_m) else corners[..., 2].min()), 2)
+        if not np.isfinite(centre_m):
+            centre_m = corners[..., 2].min()
+        altitude_m = round(float(centre_m), 2)
         origin = np.array([0, 0, altitude_m])
         terrain = _terrain_mesh(result.site, result.layout.scene.ground, terrain_cells)
         terrain = Mesh(terrain.vertices - origin, terrain.triangles)
@@ -42,25 +47,30 @@ def quad_mesh(quads: FloatArray) -> Mesh:
 
 
 def y_up(points: FloatArray) -> FloatArray:
-    """East, north and up as east, up and south."""
+    """Turn coordinates that are east, north and up into east, up and south."""
     return points[..., [0, 2, 1]] * [1, 1, -1]
 
 
 def _terrain_mesh(site: Site, finished: Ground, most_cells: int) -> Mesh:
-    """Two triangles to a cell. Ground with no data is left out."""
+    """Mesh the ground with two triangles to a cell. Ground with no data is left out."""
     grid = HeightGrid.around(site, most_cells, site.ground.resolution_m / 2, finished)
-    vertices = np.column_stack([axis.ravel() for axis in (*np.meshgrid(grid.x, grid.y), grid.z)])
+    x, y = np.meshgrid(grid.x, grid.y)
+    vertices = np.column_stack([x.ravel(), y.ravel(), grid.z.ravel()])
     columns = len(grid.x)
-    south_west = np.arange(grid.z.size).reshape(grid.z.shape)[:-1, :-1].reshape(-1, 1, 1)
-    triangles = (south_west + np.array([[0, 1, columns + 1], [0, columns + 1, columns]])).reshape(-1, 3)
-    used, triangles = np.unique(triangles[np.isfinite(vertices[triangles, 2]).all(axis=1)], return_inverse=True)
+    indices = np.arange(grid.z.size).reshape(grid.z.shape)
+    south_west = indices[:-1, :-1].ravel()
+    halves = [[0, 1, columns + 1], [0, columns + 1, columns]]
+    triangles = np.add.outer(south_west, halves).reshape(-1, 3)
+    has_heights = np.isfinite(vertices[triangles, 2]).all(axis=1)
+    used, triangles = np.unique(triangles[has_heights], return_inverse=True)
     return Mesh(vertices[used], triangles.reshape(-1, 3))
 
 
 def flat_names(result: Result, ids: IntArray) -> list[str]:
-    """A name for each of `Tables.flats`: its table's id, and for a bent tracker its place along that."""
+    """Name each flat part of a table by the table's id. The bays of a bent tracker are 7_1, 7_2 and so on."""
     flats = result.layout.tables.flats
-    place, is_bent = np.arange(len(flats.table)) - flats.first[flats.table] + 1, flats.shares < 1
+    place = np.arange(len(flats.table)) - flats.first[flats.table] + 1
+    is_bent = flats.shares < 1
     return [
         f"{number}_{n}" if bent else str(number)
         for number, n, bent in zip(ids[flats.table], place, is_bent, strict=True)

@@ -53,7 +53,8 @@ def _document(result: Result, ids: IntArray) -> Iterator[str]:
 
 
 def _parameters(result: Result, number: str, slab: FloatArray) -> str:
-    module, gap = result.config.module, 1000 * result.config.table.module_gap_m
+    module = result.config.module
+    gap = 1000 * result.config.table.module_gap_m
     common = (
         f"<module_width>{1000 * module.width_m:g}</module_width>"
         f"<module_height>{1000 * module.length_m:g}</module_height>"

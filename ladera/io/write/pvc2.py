@@ -18,7 +18,7 @@ NAMESPACE = "https://pvcollada.org/2026/XMLSchema"
 
 
 class _Rack(NamedTuple):
-    """The model that all tables of one size and orientation share."""
+    """A rack is the model that all tables of one size and orientation share."""
 
     table: int  # the index of one of them
     tilt: float  # nominal, in degrees
@@ -67,20 +67,23 @@ def _racks(result: Result) -> tuple[list[_Rack], IntArray]:
 
 
 def _axes_of(corners: FloatArray) -> FloatArray:
-    """Each table's true axes, as in `_Rack`: shape (n, 3, 3)."""
-    along, normals = corners[:, 1] - corners[:, 0], normals_of(corners)
+    """Return each table's true axes, as in `_Rack`, with shape (n, 3, 3)."""
+    along = corners[:, 1] - corners[:, 0]
+    normals = normals_of(corners)
     along /= np.linalg.norm(along, axis=1, keepdims=True)
     return np.stack([along, np.cross(normals, along), normals], axis=1)
 
 
 def _level_axes(tilt: float, azimuth: float) -> FloatArray:
-    """The axes of a table on level ground."""
-    cos, sin = np.cos(np.radians(tilt)), np.sin(np.radians(tilt))
+    """Return the axes of a table on level ground, from its tilt and azimuth in degrees."""
+    cos = np.cos(np.radians(tilt))
+    sin = np.sin(np.radians(tilt))
     return RowFrame(azimuth).to_local([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])
 
 
 def _head(result: Result, altitude_m: float) -> str:
-    site, module = result.site, result.config.module
+    site = result.site
+    module = result.config.module
     about = _tags(
         name=collada.module_name(module),
         module_type="bifacial" if module.bifaciality else "monofacial",
@@ -105,7 +108,9 @@ def _head(result: Result, altitude_m: float) -> str:
 
 
 def _rack_geometry(result: Result, number: int, rack: _Rack) -> str:
-    tables, table, moves = result.layout.tables.as_flats, result.config.table, result.structure.moves
+    tables = result.layout.tables.as_flats
+    table = result.config.table
+    moves = result.structure.moves
     half_sides_mm = 500 * tables.sides_m[rack.table]
     outline = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) * half_sides_mm @ rack.axes[:2]
     gap_mm = f"{1000 * table.module_gap_m:g}"
@@ -117,20 +122,25 @@ def _rack_geometry(result: Result, number: int, rack: _Rack) -> str:
         module_columns=tables.modules_along[rack.table],
         module_orientation=table.orientation,
     )
-    about += _tags(tracker_azimuth=(rack.azimuth + 90) % 360) if moves else _tags(tilt=rack.tilt, azimuth=rack.azimuth)
+    if moves:
+        about += _tags(tracker_azimuth=(rack.azimuth + 90) % 360)
+    else:
+        about += _tags(tilt=rack.tilt, azimuth=rack.azimuth)
+    about += _tags(module_id="Module")
     mesh = collada.mesh(f"rack{number}", *quad_mesh(outline[None]), collada.TABLE)
-    return f'<geometry id="Rack{number}">{mesh}{_extra(_tags(rack=about + _tags(module_id="Module")))}</geometry>\n'
+    return f'<geometry id="Rack{number}">{mesh}{_extra(_tags(rack=about))}</geometry>\n'
 
 
 def _scenery(model: Model) -> Iterator[tuple[str, str]]:
-    """A geometry and its node for the terrain, and for the obstacles."""
+    """Yield the XML of a geometry and of its node, for the terrain and then for the obstacles."""
     for name, mesh, material in (
         ("Terrain", model.terrain, collada.GROUND),
         ("Obstacles", model.obstacles, collada.OBSTACLE),
     ):
         if not len(mesh.triangles):
             continue
-        about = mark = ""
+        about = ""
+        mark = ""
         if name == "Terrain":
             about = _extra(_tags(terrain=_tags(vertex_count=len(mesh.vertices), triangle_count=len(mesh.triangles))))
             mark = _extra('<pv:instance_terrain id="InstanceTerrain"/>')
@@ -154,8 +164,10 @@ def _table_instances(
     corners: FloatArray, names: list[str], racks: list[_Rack], rack_of_table: IntArray
 ) -> Iterator[str]:
     """Each table is its rack, turned from the rack's axes to its own and moved to its centre."""
-    rotations = _axes_of(corners).transpose(0, 2, 1) @ np.array([rack.axes for rack in racks])[rack_of_table]
-    matrices = np.concatenate([rotations, (1000 * corners.mean(axis=1)).round(1)[..., None]], axis=2)
+    rack_axes = np.array([rack.axes for rack in racks])
+    rotations = _axes_of(corners).transpose(0, 2, 1) @ rack_axes[rack_of_table]
+    centres_mm = (1000 * corners.mean(axis=1)).round(1)
+    matrices = np.concatenate([rotations, centres_mm[..., None]], axis=2)
     for number, rack, matrix in zip(names, rack_of_table.tolist(), matrices, strict=True):
         reference = _tags(instance_racks_array=f'<pv:instance_rack_ref id="RackOf{number}" url="#RackInstance{rack}"/>')
         about = _extra(f'<pv:instance_table id="InstanceTable{number}">{reference}</pv:instance_table>')

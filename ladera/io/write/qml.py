@@ -13,8 +13,9 @@ OPEN_END = 1e9  # so that a table which is edited later still falls in a class
 
 
 def qml_of(name: str, layer: gpd.GeoDataFrame) -> str:
-    """The QML for a layer of the result."""
-    look, scale = style_of(name).look, style_of(name).qgis_scale
+    """Return the QGIS style of a layer of the result, as QML."""
+    look = style_of(name).look
+    scale = style_of(name).qgis_scale
     dimension = int(shapely.get_dimensions(layer.geometry.to_numpy()).max())
     if name == "tables":
         renderer = _by_yield(layer)
@@ -45,7 +46,7 @@ def _by_yield(tables: gpd.GeoDataFrame) -> str:
 
 
 def _by_kind(looks: dict[str, Look], dimension: int) -> str:
-    """QGIS takes the empty kind for all others."""
+    """Return a renderer with a look for each `kind`. QGIS gives the look of the empty kind to all other features."""
     categories = "".join(
         f'<category value="{kind}" symbol="{n}" label="{look.label}" render="true"/>\n'
         for n, (kind, look) in enumerate(looks.items())
@@ -58,7 +59,8 @@ def _by_kind(looks: dict[str, Look], dimension: int) -> str:
 
 
 def _symbol(number: int, look: Look, dimension: int) -> str:
-    line, fill = _colour(look.line, 1), _colour(look.fill or look.line, look.opacity)
+    line = _colour(look.line, 1)
+    fill = _colour(look.fill or look.line, look.opacity)
     outlined = {"color": fill, "outline_color": line, "outline_width": look.width, "outline_width_unit": "Point"}
     kind, options = (
         ("marker", outlined | {"name": "circle", "size": 2.2}),

@@ -13,17 +13,22 @@ ANGLE_DAYS = pd.date_range("2001-01-01", periods=12, freq="MS") + pd.Timedelta(d
 
 
 def pile_list(result: Result, ids: IntArray, grid: Grid) -> pd.DataFrame:
+    """Return a row for each pile, with its table's id, its number on that table, its place and its heights."""
     piles = pile_table(result)
-    local, table = piles[["x", "y"]].to_numpy(), piles["table"].to_numpy()
-    (x, y), (longitude, latitude) = grid.points(local).round(3).T, grid.frame.to_lonlat(local).round(8).T
+    local = piles[["x", "y"]].to_numpy()
+    x, y = grid.points(local).round(3).T
+    longitude, latitude = grid.frame.to_lonlat(local).round(8).T
     place = {"x": x, "y": y, "longitude": longitude, "latitude": latitude}
-    names = {"table": ids[table - 1], "pile": np.arange(len(table)) - np.searchsorted(table, table) + 1}
-    columns = pd.concat([pd.DataFrame(names | place), piles.drop(columns=["table", "x", "y"]).round(3)], axis=1)
+    table = piles["table"].to_numpy()
+    first_of_table = np.searchsorted(table, table)
+    names = {"table": ids[table - 1], "pile": np.arange(len(table)) - first_of_table + 1}
+    measures = piles.drop(columns=["table", "x", "y"]).round(3)
+    columns = pd.concat([pd.DataFrame(names | place), measures], axis=1)
     return columns.assign(point=np.arange(1, len(piles) + 1))  # survey software needs a unique number
 
 
 def tracker_angles(result: Result, ids: IntArray) -> pd.DataFrame:
-    """A row a tracker, and a column for each whole solar hour of daylight on the 21st of each month."""
+    """Return each tracker's angle in degrees, at each whole solar hour of daylight on the 21st of each month."""
     control = next(iter(result.layout.controls.values()))
     columns: dict[str, np.ndarray] = {"table": ids}
     for day in ANGLE_DAYS:

@@ -19,7 +19,7 @@ KIND_CAD_COLOUR = 230
 
 @dataclass(frozen=True)
 class Look:
-    """A symbol and its label in a legend."""
+    """A look is a symbol on a map, with its label in the legend."""
 
     label: str
     line: str
@@ -81,13 +81,20 @@ def style_of(name: str) -> Style:
 
 
 def drawn_layers(layers: Layers) -> Iterator[tuple[str, gpd.GeoDataFrame, Style]]:
-    """The layers that drawings and maps show, from the bottom to the top. A kind with its own look is its own layer."""
+    """Yield the layers that drawings and maps show, from the bottom to the top.
+
+    Features of a `kind` that has its own look become a layer of their own, such as trenches_mv.
+    """
     for name in dict.fromkeys([*STYLES, *layers]):
         style = style_of(name)
         if name not in layers or style.gis_only:
             continue
         layer = layers[name]
-        yield name, layer[~layer["kind"].isin(style.kinds)] if style.kinds else layer, style
+        if not style.kinds:
+            yield name, layer, style
+            continue
+        has_own_look = layer["kind"].isin(style.kinds)
+        yield name, layer[~has_own_look], style
         for kind, look in style.kinds.items():
             if (own := layer["kind"] == kind).any():
                 yield f"{name}_{kind}", layer[own], Style(look, cad_colour=KIND_CAD_COLOUR)
