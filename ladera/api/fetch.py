@@ -9,9 +9,9 @@ from typing import Any
 from ladera.api.parameters import documented
 from ladera.errors import InputError, collect_warnings, warn
 from ladera.io import web
-from ladera.io.download.area import Area
+from ladera.io.download.area import FetchArea
 from ladera.io.download.best import SOURCES, best_terrain
-from ladera.io.download.heights import Terrain
+from ladera.io.download.heights import FetchedTerrain
 from ladera.io.read.weather.pvgis import pvgis_year
 from ladera.io.write.folder import FETCHED_LISTING, Writer, check_folder, json_writer, text_writer, write_folder
 from ladera.io.write.geotiff import write_geotiff
@@ -19,7 +19,10 @@ from ladera.runtime.progress import ProgressCallback, stage, watching
 from ladera.study.settings import PathLike, load_config
 from ladera.study.site import ShapeSource, read_parcels
 
-DEM, SURROUNDINGS, WEATHER, SOURCE = "dem.tif", "surroundings.tif", "weather.json", "source.json"
+DEM = "dem.tif"
+SURROUNDINGS = "surroundings.tif"
+WEATHER = "weather.json"
+SOURCE = "source.json"
 
 
 @documented
@@ -55,7 +58,7 @@ def fetch(
     -------
     dict
         `dem`, a list of paths, and `weather`, a path or None: give both to `plan`. Also the content of source.json:
-        `source`, `resolution_m`, `bare_earth`, `credit` and `warnings`.
+        `source`, `resolution_m`, `bare_earth`, `credit` and `warnings`. `bare_earth` is None if it is not known.
     """
     if source not in ("auto", *SOURCES):
         raise InputError(f"--source is {str(source)[:40]!r}, but must be auto, {', '.join(SOURCES)}.")
@@ -63,8 +66,9 @@ def fetch(
     with collect_warnings() as warnings, watching(progress, cancel), web.shared_connections():
         reading = load_config(options={"parcel_crs": parcel_crs, "origin": origin, "layer": layer, "where": where})
         parcels = read_parcels(parcel, reading.input)
-        area = Area.of(parcels.geometry.to_numpy(), parcels.attrs["name"])
-        check_folder(output, [DEM, SOURCE, *([WEATHER] if weather else [])], inputs, FETCHED_LISTING)
+        area = FetchArea.of(parcels.geometry.to_numpy(), parcels.attrs["name"])
+        names = [DEM, SOURCE, WEATHER] if weather else [DEM, SOURCE]
+        check_folder(output, names, inputs, FETCHED_LISTING)
         with stage(None, 0.1):  # first, so that its failure wastes no long download
             files = {WEATHER: _weather_writer(area)} if weather else {}
         with stage("Downloading the terrain", 0.8):
@@ -74,11 +78,12 @@ def fetch(
         with stage("Saving the terrain", 0.1):
             files |= rasters | {SOURCE: json_writer(about | {"warnings": warnings})}
             folder = write_folder(output, files, inputs, FETCHED_LISTING)
-    paths = {"dem": [str(folder / name) for name in rasters], "weather": str(folder / WEATHER) if weather else None}
-    return paths | about | {"warnings": warnings}
+    dem_paths = [str(folder / name) for name in rasters]
+    weather_path = str(folder / WEATHER) if weather else None
+    return {"dem": dem_paths, "weather": weather_path, **about, "warnings": warnings}
 
 
-def _weather_writer(area: Area) -> Writer:
+def _weather_writer(area: FetchArea) -> Writer:
     try:
         return text_writer(pvgis_year(area.frame.latitude, area.frame.longitude)[1])
     except InputError as error:
@@ -86,8 +91,8 @@ def _weather_writer(area: Area) -> Writer:
         raise InputError(f"{cause}. Try later, or leave out --weather.") from error
 
 
-def _described(terrain: Terrain, area: Area) -> dict[str, Any]:
-    if not terrain.bare_earth:
+def _described(terrain: FetchedTerrain, area: FetchArea) -> dict[str, Any]:
+    if terrain.bare_earth is False:
         warn(
             f"{terrain.source} holds trees and roofs as if they were ground, and serves for screening only. "
             "Design on lidar or a survey."
@@ -96,13 +101,13 @@ def _described(terrain: Terrain, area: Area) -> dict[str, Any]:
         warn(f"{terrain.source} has no heights on a part of the parcel. No tables will be placed there.")
     return {
         "source": terrain.source,
-        "resolution_m": round(terrain.heights.cell_m, 1),
+        "resolution_m": round(terrain.resolution_m, 1),
         "bare_earth": terrain.bare_earth,
         "credit": terrain.credit,
     }
 
 
-def _raster_writers(terrain: Terrain) -> dict[str, Writer]:
+def _raster_writers(terrain: FetchedTerrain) -> dict[str, Writer]:
     tags = {"TIFFTAG_IMAGEDESCRIPTION": terrain.source, "TIFFTAG_COPYRIGHT": terrain.credit}
     return {
         name: partial(write_geotiff, heights.z, "float32", heights.crs, heights.transform, unit="m", tags=tags)

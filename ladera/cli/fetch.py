@@ -39,8 +39,11 @@ def run(args: argparse.Namespace) -> None:
         print_json(result)
         return
     words = ["ladera", "plan", *result["dem"], args.parcel]
-    words += ["--weather", result["weather"]] if result["weather"] else []
-    words += [word for name, flag in PARCEL_FLAGS.items() if reading[name] for word in (flag, reading[name])]
+    if result["weather"]:
+        words += ["--weather", result["weather"]]
+    for name, flag in PARCEL_FLAGS.items():
+        if reading[name]:
+            words += [flag, reading[name]]
     print(f"{result['source']}, at {result['resolution_m']:g} m. {result['credit']}")
     print(f"Written to {args.output}. To plan the site, run:")
     print(" ", subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words))

@@ -1,4 +1,4 @@
-"""Get terrain."""
+"""The algorithm that downloads terrain."""
 
 from __future__ import annotations
 
@@ -13,9 +13,17 @@ from .algorithm import Command
 from .fields import Flag
 from .site_fields import PARCEL
 
+# By `bare_earth` in source.json.
+CAUTIONS = {
+    True: "",
+    False: " It holds trees and roofs, and serves for screening only.",
+    None: " It may hold trees and roofs: see the warnings in the log.",
+}
+
 
 class FetchAlgorithm(Command):
-    NAME, TITLE = "fetch", "Get terrain"
+    NAME = "fetch"
+    TITLE = "Get terrain"
     HELP = (
         "Downloads the terrain around a boundary, out to the horizon. <b>The services that are asked learn where the "
         "site is.</b>\nIt takes USGS 3DEP in the United States, a national model from Mapterhorn where there is one, "
@@ -38,5 +46,4 @@ class FetchAlgorithm(Command):
         about = json.loads((folder / "source.json").read_text("utf-8"))
         title = f"{about['source']}, {about['resolution_m']:g} m"
         loading.add_terrain(project, title, folder / "dem.tif", about["credit"])
-        caution = "" if about["bare_earth"] else " It holds trees and roofs, and serves for screening only."
-        loading.announce(f"{title}.{caution}")
+        loading.announce(f"{title}.{CAUTIONS[about['bare_earth']]}")

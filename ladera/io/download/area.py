@@ -19,20 +19,24 @@ LIDAR_MARGIN_M = 500.0  # of fine ground, for shade and streams. The coarser sur
 
 
 @dataclass(frozen=True)
-class Area:
-    """Longitudes run on past ±180°, so that an area across the antimeridian is in one piece."""
+class FetchArea:
+    """This is the ground that the parcels span.
+
+    Its longitudes run on past ±180°, so that an area across the antimeridian is in one piece.
+    """
 
     frame: Frame
     bounds: Bounds  # in the frame
     samples: FloatArray  # (n, 2) longitudes and latitudes, on the parcels and around their edges
 
     @classmethod
-    def of(cls, parcels: GeometryArray, name: str) -> "Area":
+    def of(cls, parcels: GeometryArray, name: str) -> "FetchArea":
         lonlat = shapely.GeometryCollection(list(parcels))
         frame = Frame.around(lonlat)
         local = shapely.transform(lonlat, frame.from_lonlat)
         corners = shapely.get_coordinates(local)
-        if not (np.abs(corners) <= MAX_FETCHED_SPAN_KM * 500).all():
+        most_reach_m = 1000 * MAX_FETCHED_SPAN_KM / 2
+        if not (np.abs(corners) <= most_reach_m).all():
             raise InputError(
                 f"{name} spans more than the limit of {MAX_FETCHED_SPAN_KM} km. Choose a part with --where."
             )
@@ -41,7 +45,8 @@ class Area:
         bounds = bounds_of(corners)
         lattice = _lattice(bounds)
         inside = lattice[shapely.contains_xy(one_area(local), *lattice.T)]
-        samples = np.vstack([inside, corners[:: len(corners) // MOST_CORNERS + 1]])
+        corner_step = len(corners) // MOST_CORNERS + 1
+        samples = np.vstack([inside, corners[::corner_step]])
         return cls(frame, bounds, _unwrapped(frame, samples))
 
     @property
@@ -49,16 +54,14 @@ class Area:
         return f"{self.frame.latitude:.4f}, {self.frame.longitude:.4f}"
 
     def box(self, margin_m: float, crs: pyproj.CRS | None = None) -> Bounds:
-        """The parcels and a margin, in a projected system, or else in degrees."""
+        """Return the bounds of the parcels and a margin, in a projected system if one is given, or else in degrees."""
         west, south, east, north = self.bounds
-        lonlat = _unwrapped(
-            self.frame, _lattice((west - margin_m, south - margin_m, east + margin_m, north + margin_m))
-        )
-        return bounds_of(in_crs(lonlat, crs))
+        local = _lattice((west - margin_m, south - margin_m, east + margin_m, north + margin_m))
+        return bounds_of(in_crs(_unwrapped(self.frame, local), crs))
 
 
 def in_crs(lonlat: FloatArray, crs: pyproj.CRS | None) -> FloatArray:
-    """Degrees stay as they are: the services' datums are within two metres of WGS84."""
+    """Project points (n, 2). For a system in degrees they stay as they are: the services' are within 2 m of WGS84."""
     return from_lonlat(crs, lonlat) if crs and crs.is_projected else lonlat
 
 
@@ -69,5 +72,7 @@ def _lattice(bounds: Bounds) -> FloatArray:
 
 
 def _unwrapped(frame: Frame, local: FloatArray) -> FloatArray:
+    """Return the longitude and latitude of local points, with no jump at the antimeridian."""
     longitude, latitude = frame.to_lonlat(local).T
-    return np.column_stack([frame.longitude + (longitude - frame.longitude + 180) % 360 - 180, latitude])
+    east_of_centre = (longitude - frame.longitude + 180) % 360 - 180
+    return np.column_stack([frame.longitude + east_of_centre, latitude])

@@ -1,8 +1,8 @@
 """Copernicus DEM: the whole Earth at 30 m, or at 90 m where that is withheld. It holds trees and roofs."""
 
-from ladera.io.download.area import Area
-from ladera.io.download.degree_tiles import joined
-from ladera.io.download.heights import Terrain
+from ladera.io.download.area import FetchArea
+from ladera.io.download.degree_tiles import corner_names, joined
+from ladera.io.download.heights import FetchedTerrain
 from ladera.io.download.remote_tiff import RemoteTiff, open_tiff
 from ladera.io.download.service import GLO_30, GLO_90
 
@@ -14,13 +14,14 @@ CREDIT = (
 )
 
 
-def copernicus_terrain(area: Area) -> Terrain | None:
+def copernicus_terrain(area: FetchArea) -> FetchedTerrain | None:
+    """Download the terrain out to the horizon. The answer is None if the parcel is at sea."""
     used: set[int] = set()
 
     def open_tile(south: int, west: int, shift: float) -> RemoteTiff | None:
-        corner = f"{'NS'[int(south < 0)]}{abs(south):02}_00_{'EW'[int(west < 0)]}{abs(west):03}_00"
+        latitude, longitude = corner_names(south, west)
         for cell_m, service, spacing in PRODUCTS:
-            name = f"Copernicus_DSM_COG_{spacing}_{corner}_DEM"
+            name = f"Copernicus_DSM_COG_{spacing}_{latitude}_00_{longitude}_00_DEM"
             if tile := open_tiff(service, f"{service.address}/{name}/{name}.tif", shift):
                 used.add(cell_m)
                 return tile
@@ -30,5 +31,6 @@ def copernicus_terrain(area: Area) -> Terrain | None:
     # Within a tile the sea is at exactly 0.
     if heights is None or not (abs(heights.under(area)) > 0).any():
         return None
-    products, originals = (" and ".join(f"{name}-{size}" for size in sorted(used)) for name in ("GLO", "WorldDEM"))
-    return Terrain(f"Copernicus {products}", CREDIT.format(originals), heights, bare_earth=False)
+    products = " and ".join(f"GLO-{cell_m}" for cell_m in sorted(used))
+    originals = products.replace("GLO", "WorldDEM")
+    return FetchedTerrain(f"Copernicus {products}", CREDIT.format(originals), heights, bare_earth=False)

@@ -10,7 +10,7 @@ from rasterio.warp import Resampling, reproject
 from rasterio.windows import Window
 
 from ladera.arrays import Bounds, FloatArray
-from ladera.io.download.area import Area, in_crs
+from ladera.io.download.area import FetchArea, in_crs
 
 ENOUGH_COVER = 0.98  # of the parcel: a pond may be a void in lidar
 DEGREE_M = 111_200.0
@@ -18,37 +18,39 @@ PLAIN_GRID = "EPSG:3857"  # stands for any system on both sides of a resampling,
 
 
 @dataclass(frozen=True)
-class Heights:
+class HeightRaster:
     z: np.ndarray  # metres, as float32; NaN where there is none
     crs: pyproj.CRS
     transform: Affine  # north up
 
     @classmethod
-    def empty(cls, crs: pyproj.CRS, grid: Affine, box: Bounds) -> "Heights":
-        """The cells of a grid that cover a box."""
+    def empty(cls, crs: pyproj.CRS, grid: Affine, box: Bounds) -> "HeightRaster":
+        """Make a raster with no heights, from the cells of a grid that cover a box."""
         window = window_over(grid, box)
         z = np.full((window.height, window.width), np.nan, np.float32)
         return cls(z, crs, grid * Affine.translation(window.col_off, window.row_off))
 
     @property
     def box(self) -> Bounds:
-        (west, north), (east, south) = self.transform * (0, 0), self.transform * self.z.shape[::-1]
+        west, north = self.transform * (0, 0)
+        east, south = self.transform * self.z.shape[::-1]
         return west, south, east, north
 
     @property
     def cell_m(self) -> float:
-        """From north to south."""
+        """The size of a cell from north to south, in metres."""
         return abs(self.transform.e) * (DEGREE_M if self.crs.is_geographic else 1)
 
-    def under(self, area: Area) -> FloatArray:
-        """The height at each of the area's samples."""
-        columns, rows = np.floor(~self.transform * in_crs(area.samples, self.crs).T).astype(int)
+    def under(self, area: FetchArea) -> FloatArray:
+        """Return the height at each of the area's samples, in metres."""
+        points = in_crs(area.samples, self.crs)
+        columns, rows = np.floor(~self.transform * points.T).astype(int)
         return self.z[rows, columns]
 
-    def covers(self, area: Area) -> bool:
+    def covers(self, area: FetchArea) -> bool:
         return bool(np.isfinite(self.under(area)).mean() >= ENOUGH_COVER)
 
-    def fill_from(self, other: "Heights") -> None:
+    def fill_from(self, other: "HeightRaster") -> None:
         """Give the empty cells the other's heights: exactly if its cells are the same, and else interpolated."""
         same_crs = self.crs == other.crs or (self.crs.is_geographic and other.crs.is_geographic)
         onto = ~self.transform * other.transform
@@ -67,26 +69,35 @@ class Heights:
         )
         np.copyto(self.z, z, where=np.isnan(self.z))
 
-    def with_rim(self) -> "Heights":
-        """One more cell all round, which repeats the edge."""
-        return Heights(np.pad(self.z, 1, "edge"), self.crs, self.transform * Affine.translation(-1, -1))
+    def with_rim(self) -> "HeightRaster":
+        """Return a copy with one more cell all round, which repeats the edge."""
+        return HeightRaster(np.pad(self.z, 1, "edge"), self.crs, self.transform * Affine.translation(-1, -1))
 
 
 @dataclass(frozen=True)
-class Terrain:
+class FetchedTerrain:
     source: str
     credit: str
-    heights: Heights
-    surroundings: Heights | None = None  # wider and coarser, where `heights` is too fine to reach the horizon
-    bare_earth: bool = True
+    heights: HeightRaster
+    surroundings: HeightRaster | None = None  # wider and coarser, where `heights` is too fine to reach the horizon
+    bare_earth: bool | None = True  # None if it is not known
+    survey_cell_m: float = 0.0  # given if the survey behind `heights` may be coarser than its cells
+
+    @property
+    def resolution_m(self) -> float:
+        return max(self.heights.cell_m, self.survey_cell_m)
 
 
 def window_over(grid: Affine, box: Bounds) -> Window:
-    """The cells that cover a box, and one more all round."""
+    """Return the cells of a grid that cover a box, and one more all round."""
     west, south, east, north = box
-    (left, top), (right, bottom) = ~grid * (west, north), ~grid * (east, south)
-    column, row = math.floor(left) - 1, math.floor(top) - 1
-    return Window(column, row, math.ceil(right) + 1 - column, math.ceil(bottom) + 1 - row)
+    left, top = ~grid * (west, north)
+    right, bottom = ~grid * (east, south)
+    column = math.floor(left) - 1
+    row = math.floor(top) - 1
+    width = math.ceil(right) + 1 - column
+    height = math.ceil(bottom) + 1 - row
+    return Window(column, row, width, height)
 
 
 def cell_count(grid: Affine, box: Bounds) -> int:

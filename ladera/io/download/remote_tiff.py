@@ -19,7 +19,7 @@ from rasterio.windows import Window, intersect
 
 from ladera.arrays import Bounds
 from ladera.io import web
-from ladera.io.download.heights import Heights, window_over
+from ladera.io.download.heights import HeightRaster, window_over
 from ladera.io.download.service import Service
 from ladera.io.read.dem.gdal import GDAL_ERRORS
 
@@ -29,7 +29,7 @@ NAME = "tile.tif"
 
 
 def open_tiff(service: Service, url: str, shift: float = 0.0) -> "RemoteTiff | None":
-    """None if there is no such file. `shift` is added to its longitudes."""
+    """Open a file on a server, or return None if it is not there. `shift` is added to its longitudes, in degrees."""
     first = service.get(url, _span(0, LEAST_REQUEST_BYTES))
     return RemoteTiff(_Download(service, url, first), shift) if first else None
 
@@ -44,19 +44,23 @@ class RemoteTiff:
             self.transform: Affine = Affine.translation(shift, 0) * dataset.transform
             self._whole = Window(0, 0, dataset.width, dataset.height)
 
-    def read(self, box: Bounds, step: int = 1) -> Heights | None:
-        """The part in a box of its own system, if any, with cells about `step` times as wide."""
+    def read(self, box: Bounds, step: int = 1) -> HeightRaster | None:
+        """Download the part inside a box, with cells about `step` times as wide, or return None if there is none.
+
+        The box is in the file's own coordinate system.
+        """
         wanted = window_over(self.transform, box)
         if not intersect(wanted, self._whole):
             return None
         window = wanted.intersection(self._whole)
-        rows, columns = math.ceil(window.height / step), math.ceil(window.width / step)
+        rows = math.ceil(window.height / step)
+        columns = math.ceil(window.width / step)
         with self._opened() as dataset:
             band = dataset.read(1, window=window, out_shape=(rows, columns), resampling=Resampling.average, masked=True)
         z = band.astype(np.float32).filled(np.nan)
         z[(z < POSSIBLE_M[0]) | (z > POSSIBLE_M[1])] = np.nan
         corner = self.transform * Affine.translation(window.col_off, window.row_off)
-        return Heights(z, self.crs, corner * Affine.scale(window.width / columns, window.height / rows))
+        return HeightRaster(z, self.crs, corner * Affine.scale(window.width / columns, window.height / rows))
 
     @contextmanager
     def _opened(self) -> Iterator[Any]:
@@ -78,10 +82,11 @@ class RemoteTiff:
 
 
 class _Download:
-    """The parts of a file that have come so far."""
+    """This keeps the parts of a file that have come so far, and asks for any other that is needed."""
 
     def __init__(self, service: Service, url: str, first: web.Reply) -> None:
-        self._service, self._url = service, url
+        self._service = service
+        self._url = url
         self.size = _place_of(first)[1]
         self._parts = [(0, first.body)]
         self.failure: BaseException | None = None
@@ -101,17 +106,20 @@ class _Download:
 
 
 class _File(io.RawIOBase):
-    """What GDAL reads from. No exception can pass through GDAL, so one is kept to be raised afterwards."""
+    """GDAL reads a download through this. No exception can pass through GDAL, so it is kept and raised afterwards."""
 
     def __init__(self, download: _Download) -> None:
-        self._download, self._position = download, 0
+        self._download = download
+        self._position = 0
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        self._position = offset + (0, self._position, self._download.size)[whence]
+        origins = {io.SEEK_SET: 0, io.SEEK_CUR: self._position, io.SEEK_END: self._download.size}
+        self._position = origins[whence] + offset
         return self._position
 
     def read(self, size: int = -1) -> bytes:
-        start, end = self._position, self._download.size
+        start = self._position
+        end = self._download.size
         stop = end if size < 0 else min(start + size, end)
         if self._download.failure or start >= stop:
             return b""
@@ -129,6 +137,8 @@ def _span(start: int, stop: int) -> dict[str, str]:
 
 
 def _place_of(reply: web.Reply) -> tuple[int, int]:
-    """Where a reply starts in the file, and the file's size. A plain server sends the whole file."""
+    """Return the byte of the file at which a reply starts, and the file's size in bytes."""
     stated = re.fullmatch(r"bytes (\d+)-\d+/(\d+)", reply.headers.get("Content-Range", ""))
-    return (int(stated[1]), int(stated[2])) if stated else (0, len(reply.body))
+    if not stated:  # a plain server sends the whole file
+        return 0, len(reply.body)
+    return int(stated[1]), int(stated[2])

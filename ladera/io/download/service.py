@@ -55,9 +55,15 @@ USGS_TILES = Service(
 )
 USGS_LIDAR = Service("The National Map", "https://tnmaccess.nationalmap.gov/api/v1", "LADERA_3DEP_SEARCH_URL")
 MAPTERHORN = Service("Mapterhorn", "https://tiles.mapterhorn.com", "LADERA_MAPTERHORN_URL")
-SERVICES = (GLO_30, GLO_90, USGS_TILES, USGS_LIDAR, MAPTERHORN)
+MAPTERHORN_COVERAGE = Service(
+    "Mapterhorn's map of surveys", "https://single-archive-tiles.mapterhorn.com", "LADERA_MAPTERHORN_SURVEYS_URL"
+)
+MAPTERHORN_CATALOGUE = Service(
+    "Mapterhorn's catalogue", "https://download.mapterhorn.com", "LADERA_MAPTERHORN_SURVEYS_URL"
+)
+SERVICES = (GLO_30, GLO_90, USGS_TILES, USGS_LIDAR, MAPTERHORN, MAPTERHORN_COVERAGE, MAPTERHORN_CATALOGUE)
 
 
 def may_ask(service: Service) -> bool:
-    """Whether to try a service that the user did not name. With a mirror, no other service learns of the site."""
+    """Say whether to try a service that the user did not name. With a mirror, no other service learns of the site."""
     return service.is_replaced or not any(each.is_replaced for each in SERVICES)

@@ -25,6 +25,7 @@ FOLDERS = {
     "LADERA_3DEP_URL": "3dep",
     "LADERA_3DEP_SEARCH_URL": "search",
     "LADERA_MAPTERHORN_URL": "mapterhorn",
+    "LADERA_MAPTERHORN_SURVEYS_URL": "surveys",
     "LADERA_PVGIS_URL": "pvgis",
 }
 assert {service.variable for service in SERVICES} < set(FOLDERS), "a test would reach a real service"
@@ -37,6 +38,7 @@ class Handler(BaseHTTPRequestHandler):
     def do_GET(self):
         server, path = self.server, self.path.partition("?")[0]
         server.asked.append(self.path)
+        server.proxy_logins.add(self.headers.get("Proxy-Authorization"))
         span = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", "")) if server.sends_parts else None
         start = int(span[1]) if span else 0
         trouble = server.trouble(path, start) or (404 if path not in server.files else None)
@@ -67,8 +69,11 @@ class Server(ThreadingHTTPServer):
     def __init__(self, tls=None):
         super().__init__(("127.0.0.1", 0), Handler)
         self.address = f"{'https' if tls else 'http'}://127.0.0.1:{self.server_port}"
+        self.variables = {variable: f"{self.address}/{folder}" for variable, folder in FOLDERS.items()}
+        self.variables["no_proxy"] = "127.0.0.1"
         self.tls = tls
         self.connections = 0
+        self.proxy_logins = set()
         self.broken_handshakes = []  # "reset" or "close", for each of the next connections
         self.files, self.asked, self.sent, self.sends_parts = {}, [], 0, True
         self.trouble = lambda path, start: None  # or an HTTP status, "stall" or "cut"
@@ -113,9 +118,8 @@ class Server(ThreadingHTTPServer):
 def offline_services(monkeypatch, cache, tls=None):
     with Server(tls) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        for variable, folder in FOLDERS.items():
-            monkeypatch.setenv(variable, f"{server.address}/{folder}")
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        for variable, value in server.variables.items():
+            monkeypatch.setenv(variable, value)
         monkeypatch.setenv("XDG_CACHE_HOME", str(cache))
         monkeypatch.setattr(web, "RETRY_WAITS_S", (0, 0, 0))
         try:

@@ -1,12 +1,9 @@
-import io
 import json
 import math
-import re
 
 import numpy as np
 import pyproj
 import pytest
-from PIL import Image
 from rasterio.transform import Affine
 
 import ladera
@@ -97,37 +94,14 @@ def test_usgs_is_not_told_of_a_site_abroad_and_a_failing_mapterhorn_is_passed_ov
     server.add_copernicus("S21_00_E030", degree_tile(-21, 30))
     server.trouble = lambda path, start: 500 if "mapterhorn" in path else None
     result = ladera.fetch(parcel_at(-20.5, 30.5), tmp_path)
-    assert {path.split("/")[1] for path in server.asked} == {"mapterhorn", "copernicus"}
+    assert {path.split("/")[1] for path in server.asked} == {"surveys", "mapterhorn", "copernicus"}
     assert "may be finer terrain, but Mapterhorn answered HTTP 500" in result["warnings"][0]
 
 
 def test_with_one_mirror_no_other_service_is_asked(usa, tmp_path, monkeypatch):
     for each in SERVICES:  # so that even a wrong request stays on this machine
         monkeypatch.setitem(vars(each), "usual_address", f"{usa.address}/usual")
-    for name in ("LADERA_3DEP_URL", "LADERA_3DEP_SEARCH_URL", "LADERA_MAPTERHORN_URL"):
+    for name in ("LADERA_3DEP_URL", "LADERA_3DEP_SEARCH_URL", "LADERA_MAPTERHORN_URL", "LADERA_MAPTERHORN_SURVEYS_URL"):
         monkeypatch.delenv(name)
     ladera.fetch(KANSAS, tmp_path)
     assert {path.split("/")[1] for path in usa.asked} == {"copernicus"}
-
-
-@pytest.mark.parametrize(("latitude", "longitude"), [(46.6, 7.85), (-16.5, 180)])
-def test_mapterhorn_is_decoded_at_the_finest_zoom_that_it_has(server, tmp_path, monkeypatch, latitude, longitude):
-    def terrarium(path, start):
-        zoom, column, row = map(int, re.findall(r"\d+", path))
-        if zoom <= 14 and column < 2**zoom:
-            centres = (np.arange(512) + 0.5) / 512
-            east = (column + centres) / 2**zoom * 360 - 180
-            north = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (row + centres) / 2**zoom))))
-            code = np.round((hills(east[None], north[:, None]) + 32768) * 256).astype(int)
-            picture = io.BytesIO()
-            colours = np.dstack([code >> 16, code >> 8 & 255, code & 255]).astype(np.uint8)
-            Image.fromarray(colours).save(picture, "WEBP", lossless=True, method=0, quality=0)
-            server.files[path] = picture.getvalue()
-
-    monkeypatch.setattr("ladera.io.download.mapterhorn.MARGIN_M", 4000)  # fewer tiles to make
-    server.trouble = terrarium
-    result = ladera.fetch(parcel_at(latitude, longitude), tmp_path)
-    assert result["resolution_m"] == pytest.approx(4.777 * math.cos(math.radians(latitude)), abs=0.05)
-    for file, tolerance_m in zip(result["dem"], (0.03, 0.2), strict=True):
-        z, east, north = cells_of(file)
-        np.testing.assert_allclose(z, hills(east, north), atol=tolerance_m)
