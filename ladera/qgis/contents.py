@@ -13,15 +13,16 @@ from ladera.version import __version__
 
 NAME = "ladera_qgis"
 PACKAGE = Path(__file__).parent.parent
-SOURCE = (
-    next(filter(Path.is_dir, [PACKAGE / "qgis_plugin"]), PACKAGE.parent / "qgis_plugin") / NAME
-)  # wheel, or checkout
+IN_WHEEL = PACKAGE / "qgis_plugin" / NAME
+IN_CHECKOUT = PACKAGE.parent / "qgis_plugin" / NAME
+SOURCE = IN_WHEEL if IN_WHEEL.is_dir() else IN_CHECKOUT
 SUFFIXES = (".py", ".txt", ".svg")
 
 
 def plugin_files() -> dict[str, bytes]:
-    """The content of each file, by its name."""
-    files = {file.name: file.read_bytes() for file in sorted(SOURCE.iterdir()) if file.suffix in SUFFIXES}
+    """Return the content of each of the plug-in's files, by its name."""
+    sources = [file for file in SOURCE.iterdir() if file.suffix in SUFFIXES]
+    files = {file.name: file.read_bytes() for file in sorted(sources)}
     files["metadata.txt"] += f"version={__version__}\n".encode()
     definitions = {
         "settings": {key: _described(field) for key, field in FIELDS.items()},

@@ -16,17 +16,13 @@ KEPT_VARIABLES = ("PYTHONPATH", "PROJ_DATA", "PROJ_LIB", "GDAL_DATA", "LD_LIBRAR
 
 
 def install(profile: Path) -> Path:
-    """Install or update the plug-in, and turn it on. Returns its folder."""
+    """Install or update the plug-in, turn it on, and return its folder."""
     folder = profile / "python" / "plugins" / NAME
     if (folder / "metadata.txt").exists() and not (folder / LISTING).exists():
         raise InputError(
             f"{folder} was installed from a ZIP. Uninstall it in QGIS's plug-in manager, and run this again."
         )
-    variables = {
-        name: os.pathsep.join(str(Path(part).absolute()) for part in os.environ[name].split(os.pathsep) if part)
-        for name in KEPT_VARIABLES
-        if os.environ.get(name)
-    }
+    variables = {name: _made_absolute(os.environ[name]) for name in KEPT_VARIABLES if os.environ.get(name)}
     tie = json.dumps({"python": sys.executable, "variables": variables}, indent=1).encode()
     files = plugin_files() | {"environment.json": tie}
     writers: dict[str, Writer] = {name: partial(Path.write_bytes, data=data) for name, data in files.items()}
@@ -39,3 +35,8 @@ def install(profile: Path) -> Path:
             f"The plug-in cannot be put in {profile}: {cause}. Name a QGIS profile with --profile."
         ) from error
     return folder
+
+
+def _made_absolute(search_path: str) -> str:
+    folders = [Path(part).absolute() for part in search_path.split(os.pathsep) if part]
+    return os.pathsep.join(map(str, folders))

@@ -11,13 +11,13 @@ GENERATIONS = ("QGIS3", "QGIS4")
 
 
 def usual_profiles() -> list[Path]:
-    """The default profile of each QGIS that this user has run. If there is none, that which QGIS 3 will make."""
+    """List the default profile of each QGIS that this user has run, or else the one that QGIS 3 will make."""
     if custom := os.environ.get("QGIS_CUSTOM_CONFIG_PATH"):
         roots = [Path(custom)]
     else:
         roots = [_data_folder() / "QGIS" / generation for generation in GENERATIONS]
         roots = [root for root in roots if root.is_dir()] or roots[:1]
-    return [root / "profiles" / _default_name(root / "profiles" / "profiles.ini") for root in roots]
+    return [_default_profile(root / "profiles") for root in roots]
 
 
 def turn_on(profile: Path, plugin: str) -> None:
@@ -26,12 +26,14 @@ def turn_on(profile: Path, plugin: str) -> None:
     usual = profile / ("qgis.org" if sys.platform == "darwin" else "QGIS") / f"{generation}.ini"
     for file in sorted(profile.glob("*/QGIS[34].ini")) or [usual]:
         text = file.read_bytes() if file.exists() else b""
-        newline, name = b"\r\n" if b"\r\n" in text else b"\n", plugin.encode()
+        newline = b"\r\n" if b"\r\n" in text else b"\n"
+        name = plugin.encode()
         section = re.search(rb"^\[PythonPlugins\]\r?\n(.*?)(?=^\[|\Z)", text, re.MULTILINE | re.DOTALL)
         line = name + b"=true" + newline
         if section:
             others = re.sub(rb"(?m)^" + name + rb"=.*\n?", b"", section[1])
-            text = text[: section.start(1)] + line + others + text[section.end(1) :]
+            start, end = section.span(1)
+            text = text[:start] + line + others + text[end:]
         else:
             text += newline + b"[PythonPlugins]" + newline + line
         write_whole(file, text)
@@ -45,7 +47,11 @@ def _data_folder() -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
 
 
-def _default_name(listing: Path) -> str:
+def _default_profile(profiles: Path) -> Path:
+    """Return the profile that QGIS opens, of those in a folder."""
+    listing = profiles / "profiles.ini"
     text = listing.read_text("utf-8", "replace") if listing.is_file() else ""
     named = re.search(r"^defaultProfile=(.+)$", text, re.MULTILINE)
-    return named[1] if named and (listing.parent / named[1]).is_dir() else "default"
+    if named and (profiles / named[1]).is_dir():
+        return profiles / named[1]
+    return profiles / "default"

@@ -21,6 +21,7 @@ from .definitions import HERE
 from .fields import FormField, advanced
 from .form import Form
 from .log import Log
+from .proxy import proxy_variables
 
 
 def icon() -> QIcon:
@@ -28,7 +29,9 @@ def icon() -> QIcon:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    NAME = TITLE = HELP = ""
+    NAME = ""
+    TITLE = ""
+    HELP = ""
 
     def name(self) -> str:
         return self.NAME
@@ -47,14 +50,14 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 class Command(Algorithm):
-    """Runs `ladera NAME`. QGIS prepares it and finishes it on the main thread, and runs it on another."""
+    """This runs `ladera NAME`. QGIS prepares it and finishes it on the main thread, and runs it on another."""
 
     FIELDS: Sequence[FormField] = ()
     OUTPUTS: Sequence[tuple[Any, str, str]] = ()  # the class, name and label of each
     LAST_FILE = ""  # if this is written there is a result, even with an exit code of 1
 
     def results(self, folder: Path) -> dict[str, Any]:
-        """A value for each of `OUTPUTS`."""
+        """Return a value for each of `OUTPUTS`, from the files that the command wrote."""
         raise NotImplementedError
 
     def load(self, folder: Path, project: Any) -> None:
@@ -74,6 +77,7 @@ class Command(Algorithm):
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
         self._environment = environment.find()
+        self._proxy = proxy_variables(feedback)
         self._scratch = tempfile.TemporaryDirectory(prefix="ladera-")
         form = Form(self, parameters, context, Path(self._scratch.name))
         words = [word for field in self.FIELDS for word in field.arguments(form)]
@@ -105,11 +109,12 @@ class Command(Algorithm):
     def _run(self, folder: Path, scratch: Path, feedback: Any) -> None:
         python, variables = self._environment
         command = [python, "-m", "ladera", self.NAME, *self._arguments, f"--output={folder}"]
+        variables = {**variables, **self._proxy, "LADERA_PROGRESS": "lines"}
         log = Log(feedback)
         feedback.pushCommandInfo(shlex.join(command[2:]))
         feedback.setProgressText("Starting Ladera")
         try:
-            code = child.run(command, scratch, log.add, feedback.isCanceled, {**variables, "LADERA_PROGRESS": "lines"})
+            code = child.run(command, scratch, log.add, feedback.isCanceled, variables)
         except OSError as error:
             raise QgsProcessingException(f"{python} cannot be run: {error.strerror}. Install Ladera again.") from None
         if code is None:

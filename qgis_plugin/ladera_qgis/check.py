@@ -1,4 +1,4 @@
-"""Check."""
+"""The algorithm that checks drawn or edited tables."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from .site_fields import CONNECTION, DEM, EXPORT, GRADE, LAND, RACKS, THE_REST, 
 
 
 class CheckAlgorithm(PlanAlgorithm):
-    NAME, TITLE = "check", "Check"
+    NAME = "check"
+    TITLE = "Check"
     HELP = (
         "Finds the tables that are shaded, overlap, stand too low or are out of bounds, and estimates the yield. "
         "It moves nothing.\nGive it the tables layer of a plan that you have edited; the edits need not be saved. "
@@ -37,7 +38,8 @@ class CheckAlgorithm(PlanAlgorithm):
     OUTPUTS = (*PlanAlgorithm.OUTPUTS, (QgsProcessingOutputNumber, "FAULTY_TABLES", "Tables with a fault"))
 
     def results(self, folder: Path) -> dict[str, Any]:
-        faulty = {table for tables in summary_in(folder)["faults"].values() for table in tables}
+        tables_by_fault = summary_in(folder)["faults"]
+        faulty: set[int] = set().union(*tables_by_fault.values())
         return {**super().results(folder), "FAULTY_TABLES": len(faulty)}
 
     def headline(self, summary: dict[str, Any]) -> str:

@@ -14,7 +14,9 @@ from qgis.core import (
 
 def _constant(new: str, old_class: Any, old_name: str) -> Any:
     enum, name = new.split(".")
-    return getattr(getattr(Qgis, enum), name) if hasattr(Qgis, enum) else getattr(old_class, old_name)
+    if hasattr(Qgis, enum):
+        return getattr(getattr(Qgis, enum), name)
+    return getattr(old_class, old_name)
 
 
 ADVANCED = _constant("ProcessingParameterFlag.Advanced", QgsProcessingParameterDefinition, "FlagAdvanced")

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 from pathlib import Path
 from typing import NamedTuple
 
 from qgis.core import QgsApplication, QgsProcessingException
 
 from .definitions import HERE
+from .installer import python_in
 
 TIE = "environment.json"
 
@@ -21,22 +21,19 @@ class Environment(NamedTuple):
 
 
 def wheel() -> Path | None:
-    """Ladera's wheel, if the plug-in came as a ZIP."""
+    """Return Ladera's wheel, if the plug-in came as a ZIP."""
     return next(HERE.glob("ladera-*.whl"), None)
 
 
 def folder_for(packed: Path) -> Path:
-    """Where Set up installs a wheel. It is outside the plug-in's folder, which an update removes."""
+    """Return the folder in which Set up installs a wheel. It is outside the plug-in's own, which an update removes."""
     digest = hashlib.sha256(packed.read_bytes()).hexdigest()[:8]
     return Path(QgsApplication.qgisSettingsDirPath()).absolute() / "ladera" / digest
 
 
-def python_in(folder: Path) -> Path:
-    return folder / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-
-
 def mark_ready(folder: Path) -> None:
-    (folder / TIE).write_text(json.dumps({"python": str(python_in(folder)), "variables": {}}), "utf-8")
+    tie = {"python": str(python_in(folder)), "variables": {}}
+    (folder / TIE).write_text(json.dumps(tie), "utf-8")
 
 
 def find() -> Environment:

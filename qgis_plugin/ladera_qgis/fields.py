@@ -52,7 +52,7 @@ class FormField:
         return [advanced(each) for each in made] if self.is_advanced else made
 
     def arguments(self, form: Form) -> list[str]:
-        """Flags are one word each, `--flag=value`, so that no value is taken for a flag."""
+        """Return the field's words for the command. A flag is one word, `--flag=value`, so no value is misread."""
         raise NotImplementedError
 
     def _made(self) -> list[Any]:
@@ -64,7 +64,7 @@ class FormField:
 
 @dataclass(frozen=True)
 class Flag(FormField):
-    """A field that gives the command's flag of the same name. If it is left empty, the flag is not passed."""
+    """This field gives the command's flag of the same name. If it is left empty, the flag is not passed."""
 
     kind: str = "str"  # or "float", "int", "bool", "choice" or "file"
     choices: Sequence[str] = ()  # the first is the default
@@ -82,7 +82,7 @@ class Flag(FormField):
 
 @dataclass(frozen=True)
 class Setting(FormField):
-    """One of Ladera's settings, with its own help and limits.
+    """This field gives one of Ladera's settings, and shows that setting's own help and limits.
 
     It starts empty and not at its default, which would override a config file, a plan being checked, or the search.
     """
@@ -111,14 +111,16 @@ class Setting(FormField):
 
 class Exports(FormField):
     def arguments(self, form: Form) -> list[str]:
-        return [f"--export={EXPORTS[index]}" for index in form.get("Enums", self.name)] if form.has(self.name) else []
+        if not form.has(self.name):
+            return []
+        return [f"--export={EXPORTS[index]}" for index in form.get("Enums", self.name)]
 
     def _made(self) -> list[Any]:
         return [QgsProcessingParameterEnum(self.name, self.label, EXPORTS, allowMultiple=True, optional=True)]
 
 
 class Lines(FormField):
-    """Any other setting as `key=value`, or any flag that one of Ladera's messages suggests."""
+    """This field takes any other setting as `key=value`, and any flag that one of Ladera's messages suggests."""
 
     def arguments(self, form: Form) -> list[str]:
         lines = form.get("String", self.name).splitlines()

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import json
 import shutil
 from contextlib import suppress
@@ -12,13 +11,16 @@ from qgis.core import QgsProcessingException
 
 
 def empty_folder(chosen: Path, name: str) -> Path:
-    """The chosen folder if it is empty, else a new one in it. So no run replaces a file that QGIS has open."""
+    """Return the chosen folder if it is empty, or else a new one in it. No run may replace a file that is open."""
     try:
         chosen.mkdir(parents=True, exist_ok=True)
         if not any(chosen.iterdir()):
             return chosen
-        numbered = (chosen / (f"{name}-{number}" if number > 1 else name) for number in itertools.count(1))
-        folder = next(path for path in numbered if not path.exists())
+        folder = chosen / name
+        number = 1
+        while folder.exists():
+            number += 1
+            folder = chosen / f"{name}-{number}"
         folder.mkdir()
     except OSError as error:
         raise QgsProcessingException(f"{chosen} cannot be written: {error.strerror}. Choose another folder.") from None
@@ -38,7 +40,7 @@ def clear(folder: Path, keep_folder: bool) -> None:
 
 
 def _remove_listed(listing: Path) -> None:
-    """A run that is stopped in its last moments has moved some of its files into place, and listed them."""
+    """Remove a listing and the files in it. A run that is stopped at the very end has already put some in place."""
     with suppress(ValueError):
         names = json.loads(listing.read_bytes())
         for file in listing.parent.iterdir():

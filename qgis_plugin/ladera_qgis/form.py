@@ -31,14 +31,20 @@ UNFIT_IN_A_NAME = r'[\\/:*?"<>|#\x00-\x1f]'
 
 class Form:
     def __init__(self, algorithm: Any, values: dict[str, Any], context: Any, scratch: Path) -> None:
-        self._algorithm, self._values, self._context, self._scratch = algorithm, values, context, scratch
+        self._algorithm = algorithm
+        self._values = values
+        self._context = context
+        self._scratch = scratch
 
     def has(self, name: str) -> bool:
+        """Say whether a field is filled in. A zero counts as a value."""
         value = self._values.get(name)
-        return not (value is None or (isinstance(value, (str, list, type(NULL))) and not value))
+        if isinstance(value, (str, list, type(NULL))):
+            return bool(value)
+        return value is not None
 
     def get(self, kind: str, name: str) -> Any:
-        """A value by QGIS's `parameterAs...` of that kind."""
+        """Return a field's value. The kind names QGIS's method: "Double" calls `parameterAsDouble`."""
         return getattr(self._algorithm, f"parameterAs{kind}")(self._values, name, self._context)
 
     def source(self, name: str) -> Any:
@@ -48,7 +54,7 @@ class Form:
         return source
 
     def file_behind(self, name: str) -> Path | None:
-        """The file of the layer that features come from, even if only some are selected."""
+        """Return the file of the layer that a field's features come from, even if only some are selected."""
         value = self._values[name]
         if isinstance(value, QgsProcessingFeatureSourceDefinition):
             value = value.source
@@ -56,7 +62,7 @@ class Form:
         return file_of(layer) if layer else None
 
     def saved(self, source: Any) -> Path:
-        """A GeoPackage of the features as QGIS has them now, with any selection, filter and unsaved edits."""
+        """Save the features to a GeoPackage as QGIS has them now, with any selection, filter and unsaved edits."""
         name = re.sub(UNFIT_IN_A_NAME, "_", source.sourceName()).strip(" .")[:60] or "layer"
         file = Path(tempfile.mkdtemp(dir=self._scratch), f"{name}.gpkg")
         fields = QgsFields()
@@ -64,7 +70,9 @@ class Form:
             if field.name().lower() not in LEFT_OUT:
                 fields.append(field)
         options = QgsVectorFileWriter.SaveVectorOptions()
-        options.driverName, options.fileEncoding, options.layerName = "GPKG", "UTF-8", "shapes"
+        options.driverName = "GPKG"
+        options.fileEncoding = "UTF-8"
+        options.layerName = "shapes"
         kind = QgsWkbTypes.dropM(QgsWkbTypes.linearType(source.wkbType()))
         transforms = self._context.transformContext()
         writer = QgsVectorFileWriter.create(str(file), fields, kind, source.sourceCrs(), transforms, options)
@@ -80,14 +88,17 @@ class Form:
         return file
 
     def place(self, name: str) -> str:
-        """A point that was clicked or typed, as LAT,LON."""
+        """Return a point that was clicked or typed, as LAT,LON."""
         return self._lat_lon(self.get("Point", name), self.get("PointCrs", name))
 
     def places(self, name: str) -> list[str]:
-        """The points of a layer, each as LAT,LON."""
+        """Return the points of a layer, each as LAT,LON."""
         source = self.source(name)
-        points = (point for feature in _features(source) for point in feature.geometry().vertices())
-        return [self._lat_lon(point, source.sourceCrs()) for point in points]
+        places = []
+        for feature in _features(source):
+            for point in feature.geometry().vertices():
+                places.append(self._lat_lon(point, source.sourceCrs()))
+        return places
 
     def _lat_lon(self, point: Any, crs: Any) -> str:
         wgs84 = QgsCoordinateReferenceSystem("EPSG:4326")
@@ -99,20 +110,24 @@ class Form:
 
 
 def file_of(layer: Any) -> Path | None:
-    """The file behind a layer, if it has one."""
-    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    return Path(path).absolute() if path and Path(path).exists() else None
+    """Return the file behind a layer, if it has one."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    path = parts.get("path")
+    if not path or not Path(path).exists():
+        return None
+    return Path(path).absolute()
 
 
 def _features(source: Any) -> Any:
-    """Ladera mends an invalid outline itself, so QGIS need not refuse one."""
+    """Yield the features that have a shape, even an invalid one, since Ladera mends outlines itself."""
     is_plain_layer = hasattr(source, "dataProvider")
     features = source.getFeatures() if is_plain_layer else source.getFeatures(QgsFeatureRequest(), EVEN_INVALID)
     return (feature for feature in features if feature.hasGeometry())
 
 
 def _copy(feature: Any, fields: Any) -> Any:
-    copy, geometry = QgsFeature(fields), feature.geometry()
+    copy = QgsFeature(fields)
+    geometry = feature.geometry()
     geometry.convertToStraightSegment()
     copy.setGeometry(geometry)
     copy.setAttributes([feature[name] for name in fields.names()])

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import html
-import itertools
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +31,8 @@ IS_LAYOUT = "ladera/layout"  # marks a group
 IS_NEWS = "ladera_news"  # marks a message
 AFTER_QGIS_MS = 500  # its own "Task complete" would cover the message
 RANK_CLASSES = 5
-BEST, WORST = "#1a6b3c", "#f3f0d2"
+BEST = "#1a6b3c"
+WORST = "#f3f0d2"
 DEGREE_M = 111_200
 
 
@@ -61,12 +61,17 @@ def add_layout(project: Any, title: str, folder: Path) -> None:
 
 
 def layer_beside(layer: Any, name: str) -> Any:
-    """The layer of that name in the same layout, or None if this layer is not a layout's own."""
+    """Return the named layer of the plan that a given layer belongs to, or None if it belongs to no plan."""
     file = file_of(layer) if layer else None
-    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id()) if file and file.name == "layout.gpkg" else None
+    if file is None or file.name != "layout.gpkg":
+        return None
+    node = QgsProject.instance().layerTreeRoot().findLayer(layer.id())
     if node is None or not node.parent().customProperty(IS_LAYOUT):
         return None
-    return next((each.layer() for each in node.parent().findLayers() if each.name() == name), None)
+    for sibling in node.parent().findLayers():
+        if sibling.name() == name:
+            return sibling.layer()
+    return None
 
 
 def add_ranking(project: Any, title: str, file: Path) -> None:
@@ -142,8 +147,12 @@ def _open(file: Path) -> None:
 
 def _new_group(project: Any, title: str) -> Any:
     root = project.layerTreeRoot()
-    names = (f"{title} ({number})" if number > 1 else title for number in itertools.count(1))
-    group = root.insertGroup(0, next(name for name in names if root.findGroup(name) is None))
+    name = title
+    number = 1
+    while root.findGroup(name) is not None:
+        number += 1
+        name = f"{title} ({number})"
+    group = root.insertGroup(0, name)
     group.setExpanded(True)
     return group
 

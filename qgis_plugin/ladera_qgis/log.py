@@ -5,7 +5,8 @@ from typing import Any
 
 class Log:
     def __init__(self, feedback: Any) -> None:
-        self._feedback, self._stage = feedback, ""
+        self._feedback = feedback
+        self._stage = ""
         self.error = ""
 
     def add(self, line: str) -> None:

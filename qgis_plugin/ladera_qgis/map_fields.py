@@ -34,7 +34,8 @@ class TerrainField(FormField):
             words.append(str(surroundings))
         if layer.crs().isValid() and layer.crs() != layer.dataProvider().crs():  # the user set it in QGIS
             is_standard = layer.crs().authid().startswith("EPSG:")
-            words.append(f"--dem-crs={layer.crs().authid() if is_standard else layer.crs().toWkt()}")
+            system = layer.crs().authid() if is_standard else layer.crs().toWkt()
+            words.append(f"--dem-crs={system}")
         return words
 
     def _made(self) -> list[Any]:
@@ -42,7 +43,7 @@ class TerrainField(FormField):
 
 
 class WeatherField(Flag):
-    """The weather file. If it is left empty, the year that Get terrain saved with the terrain is used."""
+    """This field takes a weather file. Left empty, it gives the year that Get terrain saved with the terrain."""
 
     def arguments(self, form: Form) -> list[str]:
         if form.has(self.name) or form.has("GHI"):
@@ -66,7 +67,7 @@ class Outlines(FormField):
 
 
 class TablesField(Outlines):
-    """The tables to check. Their plan's files are copied beside them, so that the check uses that plan's settings."""
+    """This field takes the tables to check. It copies their plan's files too, so the check has that plan's settings."""
 
     def arguments(self, form: Form) -> list[str]:
         file = form.saved(form.source(self.name))
@@ -80,14 +81,20 @@ class TablesField(Outlines):
 
 @dataclass(frozen=True)
 class Constraints(FormField):
-    """A layer of exclusions or obstacles, a default buffer or height in metres, and any further layers."""
+    """This field takes layers of exclusions or obstacles, and their default buffer or height in metres."""
 
     size_label: str = ""
 
     def arguments(self, form: Form) -> list[str]:
-        sources = [form.source(self.name)] if form.has(self.name) else []
-        sources += form.get("LayerList", f"MORE_{self.name}") if form.has(f"MORE_{self.name}") else []
-        size = f":{form.get('Double', f'{self.name}_M'):f}" if form.has(f"{self.name}_M") else ""
+        sources = []
+        if form.has(self.name):
+            sources.append(form.source(self.name))
+        if form.has(f"MORE_{self.name}"):
+            sources += form.get("LayerList", f"MORE_{self.name}")
+        size = ""
+        if form.has(f"{self.name}_M"):
+            size_m = form.get("Double", f"{self.name}_M")
+            size = f":{size_m:f}"
         return [f"--{self.name.lower()}={form.saved(source)}{size}" for source in sources]
 
     def _made(self) -> list[Any]:
@@ -103,14 +110,15 @@ class Constraints(FormField):
 
 @dataclass(frozen=True)
 class Place(FormField):
-    """A setting that is a point, and a layer for further points if it may have several."""
+    """This field takes a setting that is a point. If the setting may have several, it also takes a layer of them."""
 
     key: str = ""
     more_label: str = ""
 
     def arguments(self, form: Form) -> list[str]:
         places = [form.place(self.name)] if form.has(self.name) else []
-        places += form.places(f"MORE_{self.name}") if form.has(f"MORE_{self.name}") else []
+        if form.has(f"MORE_{self.name}"):
+            places += form.places(f"MORE_{self.name}")
         return [f"--set={self.key}={','.join(places)}"] if places else []
 
     def _made(self) -> list[Any]:
@@ -125,7 +133,9 @@ class Place(FormField):
 
 
 def _fetched_with(terrain: Any, name: str) -> Path | None:
-    """A file that Get terrain saved along with this layer."""
+    """Return the named file, if Get terrain saved one along with this layer."""
     file = file_of(terrain)
-    is_fetched = file and file.name == "dem.tif" and file.with_name("source.json").is_file()
-    return file.with_name(name) if file and is_fetched and file.with_name(name).is_file() else None
+    if file is None or file.name != "dem.tif" or not file.with_name("source.json").is_file():
+        return None
+    beside = file.with_name(name)
+    return beside if beside.is_file() else None

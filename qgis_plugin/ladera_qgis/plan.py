@@ -21,7 +21,8 @@ def summary_in(folder: Path) -> dict[str, Any]:
 
 
 class PlanAlgorithm(Command):
-    NAME, TITLE = "plan", "Plan"
+    NAME = "plan"
+    TITLE = "Plan"
     HELP = (
         "Fits as many tables as it can inside a boundary, with no shade in the design window, and estimates their "
         "yield.\nOnly the terrain and the boundary are needed. A field that is left empty keeps its default; rest "
@@ -51,16 +52,19 @@ class PlanAlgorithm(Command):
     def load(self, folder: Path, project: Any) -> None:
         summary = summary_in(folder)
         loading.add_layout(project, f"{self.TITLE}: {summary['site']['name']}", folder)
-        loading.announce(self.headline(summary), folder / "report.html", is_bad=any(summary.get("faults", {}).values()))
+        has_faults = any(summary.get("faults", {}).values())
+        loading.announce(self.headline(summary), folder / "report.html", is_bad=has_faults)
 
     def headline(self, summary: dict[str, Any]) -> str:
-        layout, mwh = summary["layout"], summary["energy"]["annual_mwh"]
+        layout = summary["layout"]
+        mwh = summary["energy"]["annual_mwh"]
         energy = "" if mwh is None else f", {mwh:,.0f} MWh a year"
         return f"{layout['tables']:,} tables, {layout['dc_kwp']:,.0f} kWp{energy}."
 
 
 class OptimiseAlgorithm(PlanAlgorithm):
-    NAME, TITLE = "optimise", "Optimise"
+    NAME = "optimise"
+    TITLE = "Optimise"
     HELP = (
         "Tries many tilts and spacings, and plans the design with the most energy, the best net present value (npv) or "
         "the least cost of energy (lcoe).\nThe last two need weather, and prices in a config file. A field that you "

@@ -61,10 +61,14 @@ class Plugin:
             self._menu.deleteLater()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        self._menu = self._provider = None
+        self._menu = None
+        self._provider = None
 
     def _open_dialog(self, name: str, *_: object) -> None:
-        """QGIS would offer the selected layer, and so a plan's tables as the next plan's boundary."""
+        """Open an algorithm's form, filled in with the boundary or the tables of the selected plan.
+
+        Left to itself, QGIS would offer the selected layer, and so a plan's tables as the next plan's boundary.
+        """
         import processing  # a plug-in itself, which may be loaded after this one
 
         field, wanted = ("TABLES", "tables") if name == CheckAlgorithm.NAME else ("PARCEL", "boundary")

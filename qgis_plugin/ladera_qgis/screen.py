@@ -1,4 +1,4 @@
-"""Screen."""
+"""The algorithm that ranks many parcels."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from .site_fields import DEM, LAND, RACKS, ROWS, THE_REST, WEATHER
 
 
 class ScreenAlgorithm(Command):
-    NAME, TITLE = "screen", "Screen"
+    NAME = "screen"
+    TITLE = "Screen"
     HELP = (
         "Estimates what each of many parcels would hold and yield, and ranks them.\n"
         "The result is a layer of the parcels, with their own attributes, coloured by rank."

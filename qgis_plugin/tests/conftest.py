@@ -15,7 +15,7 @@ UTM = 32617
 
 @pytest.fixture(scope="session")
 def qgis(tmp_path_factory):
-    """With the plug-in from `ladera qgis install`."""
+    """Return a QGIS that has the plug-in from `ladera qgis install`."""
     installed = Qgis(tmp_path_factory.mktemp("perfil de José "))
     assert main(["qgis", "install", "--profile", str(installed.profile)]) == 0
     return installed
@@ -23,10 +23,11 @@ def qgis(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
-    """A hectare and a half of the sample, in a folder with spaces and accents."""
+    """Save a hectare and a half of the sample, in a folder with spaces and accents."""
     folder = tmp_path_factory.mktemp("Peña alta ")
     middle = gpd.read_file(SAMPLE / "parcel.geojson").to_crs(UTM).centroid[0]
-    x, y = round(middle.x), round(middle.y)
+    x = round(middle.x)
+    y = round(middle.y)
     shapes = {
         "parcel": [shapely.box(x - 70, y - 55, x + 70, y + 55)],
         "ditch": [shapely.LineString([(x - 70, y + 55), (x - 20, y + 30)])],

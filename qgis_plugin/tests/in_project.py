@@ -17,7 +17,8 @@ from qgis.core import (
     QgsVectorLayer,
 )
 
-profile, dem, plots, out, x, y = (*sys.argv[1:5], *map(float, sys.argv[5:7]))
+profile, dem, plots, out = sys.argv[1:5]
+x, y = map(float, sys.argv[5:7])
 application = QgsApplication([], False, profile)
 application.initQgis()
 sys.path.insert(0, f"{profile}/python/plugins")
@@ -28,14 +29,18 @@ plugin.initProcessing()
 class Feedback(QgsProcessingFeedback):
     def __init__(self, cancel_when=None):
         super().__init__()
-        self.errors, self.warnings, self.percents, self.running = [], [], [], []
+        self.errors = []
+        self.warnings = []
+        self.percents = []
+        self.running = []
         self.progressChanged.connect(self.progressed)
         self.cancel_when = cancel_when
 
     def progressed(self, percent):
         self.percents.append(percent)
         if self.cancel_when and self.cancel_when(percent):
-            self.running, self.cancelled_at = processes(), time.monotonic()
+            self.running = processes()
+            self.cancelled_at = time.monotonic()
             self.cancel()
 
     def reportError(self, text, fatal=False):
@@ -46,13 +51,13 @@ class Feedback(QgsProcessingFeedback):
 
 
 def processes():
-    """Those that the plug-in started, and their workers."""
+    """List the processes that the plug-in started, and their workers."""
+    marks = {b"LADERA_PROGRESS=lines", f"LADERA_TEST_RUN={out}".encode()}
     found = []
     for folder in Path("/proc").glob("[0-9]*"):
         try:
-            if {b"LADERA_PROGRESS=lines", f"LADERA_TEST_RUN={out}".encode()} <= {
-                *(folder / "environ").read_bytes().split(b"\0")
-            }:
+            variables = (folder / "environ").read_bytes().split(b"\0")
+            if marks.issubset(variables):
                 found.append(int(folder.name))
         except OSError:
             continue
@@ -67,7 +72,8 @@ def run(name, feedback, **values):
 
 
 def cancelled(name, when, **values):
-    feedback, folder = Feedback(when), Path(out, f"cancelled {name}")
+    feedback = Feedback(when)
+    folder = Path(out, f"cancelled {name}")
     run(name, feedback, OUTPUT=str(folder), **values)
     seconds = time.monotonic() - feedback.cancelled_at
     return {"before": len(feedback.running), "after": processes(), "folder": folder.exists(), "seconds": seconds}
@@ -82,7 +88,8 @@ for west in (x - 50, x + 100):
     feature.setGeometry(QgsGeometry.fromRect(QgsRectangle(west, y - 40, west + 100, y + 40)))
     scratch.addFeature(feature)
 selected = QgsProcessingFeatureSourceDefinition(scratch.id(), True)
-nothing_selected, planning = Feedback(), Feedback()
+nothing_selected = Feedback()
+planning = Feedback()
 run("plan", nothing_selected, PARCEL=selected, OUTPUT=f"{out}/none")
 scratch.selectByRect(QgsRectangle(x, y, x + 1, y + 1))
 run("plan", planning, PARCEL=selected, PITCH=9, SPACING="block", OUTPUT=f"{out}/plan")

@@ -17,13 +17,14 @@ needs_qgis = pytest.mark.skipif(not PROCESS and not os.environ.get("CI"), reason
 
 
 class Qgis:
-    """A QGIS with a profile of its own."""
+    """This runs QGIS with a profile of its own."""
 
     def __init__(self, home: Path) -> None:
-        self.home, self.profile = home, home / "profiles" / "default"
+        self.home = home
+        self.profile = home / "profiles" / "default"
 
     def run(self, algorithm, **values):
-        """The algorithm's results."""
+        """Run an algorithm, and return its results."""
         done = self.attempt(algorithm, "--json", **values)
         assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout[done.stdout.index("{") :])["results"]
@@ -33,7 +34,7 @@ class Qgis:
         return self.start(PROCESS, *flags, "run", f"ladera:{algorithm}", "--", *pairs)
 
     def script(self, file, *words):
-        """What a PyQGIS script prints last, as JSON."""
+        """Run a PyQGIS script, and return the JSON that it prints last."""
         done = self.start(Path(FOLDER) / "python3", file, self.profile, *words)
         assert done.returncode == 0, done.stdout + done.stderr
         return json.loads(done.stdout.splitlines()[-1])

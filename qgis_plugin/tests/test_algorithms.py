@@ -24,8 +24,10 @@ def figures(folder):
 
 
 def test_plan_and_then_check_a_moved_table(qgis, site, tmp_path):
-    ours, theirs = tmp_path / "diseño 1", tmp_path / "command"
-    gate, connection = (site.x + 70, site.y), (site.x - 70, site.y - 55)
+    ours = tmp_path / "diseño 1"
+    theirs = tmp_path / "command"
+    gate = (site.x + 70, site.y)
+    connection = (site.x - 70, site.y - 55)
     to_lat_lon = pyproj.Transformer.from_crs(32617, 4326)
     results = qgis.run(
         "plan",
@@ -55,7 +57,8 @@ def test_plan_and_then_check_a_moved_table(qgis, site, tmp_path):
 
     tables = gpd.read_file(theirs / "layout.gpkg", layer="tables")
     moved = len(tables) // 2
-    here, there = (tables.geometry[index].centroid for index in (moved, moved + 1))
+    here = tables.geometry[moved].centroid
+    there = tables.geometry[moved + 1].centroid
     tables.loc[[moved], "geometry"] = tables.geometry[[moved]].translate(there.x - here.x, there.y - here.y + 1)
     tables.to_file(theirs / "edited.gpkg")
     results = qgis.run("check", DEM=site.dem, TABLES=theirs / "edited.gpkg", WEATHER=site.weather, OUTPUT=ours)
@@ -77,7 +80,8 @@ def test_optimise(qgis, site, tmp_path):
 def test_screen(qgis, site, tmp_path):
     results = qgis.run("screen", DEM=site.dem, PARCELS=site.plots, GHI=1570, WORKERS=1, OUTPUT=tmp_path / "ours")
     assert command("screen", site.dem, site.plots, "--ghi", 1570, "--workers", 1, "-o", tmp_path / "theirs") == 0
-    ours, theirs = pd.read_csv(results["TABLE"]), pd.read_csv(tmp_path / "theirs" / "screen.csv")
+    ours = pd.read_csv(results["TABLE"])
+    theirs = pd.read_csv(tmp_path / "theirs" / "screen.csv")
     pd.testing.assert_frame_equal(ours, theirs)
     assert ours["lot"].tolist() == [2, 1, 0]
 

@@ -12,7 +12,8 @@ REPOSITORY_LIMIT_BYTES = 25_000_000
 
 
 def test_set_up_makes_an_environment_that_runs_ladera(site, tmp_path, monkeypatch):
-    packed, qgis = make_zip(tmp_path), Qgis(tmp_path / "perfil de José")
+    packed = make_zip(tmp_path, {})
+    qgis = Qgis(tmp_path / "perfil de José")
     with zipfile.ZipFile(packed) as archive:
         assert "ladera_qgis/LICENSE" in archive.namelist()
         archive.extractall(qgis.profile / "python" / "plugins")
@@ -26,7 +27,7 @@ def test_set_up_makes_an_environment_that_runs_ladera(site, tmp_path, monkeypatc
 
     inputs = {"DEM": site.dem, "PARCEL": site.parcel, "OUTPUT": tmp_path / "out"}
     assert "Run Plugins > Ladera > Set up" in complaint("plan", **inputs)
-    assert "is not a 64-bit Python" in complaint("setup", PYTHON=site.weather)
+    assert "does not run as a Python. Install Python 3.13" in complaint("setup", PYTHON=site.weather)
     python = Path(qgis.run("setup")["LADERA_PYTHON"])
     assert qgis.profile in python.parents
     assert "layout.tilt is '99'" in complaint("plan", TILT=99, **inputs)
