@@ -46,7 +46,8 @@ def _markdown(docstring: str) -> str:
     parts = [summary]
     for title, text in zip(sections[::2], sections[1::2], strict=True):
         if title == "Other Parameters":
-            parts.append("It also takes the [options](#options).")
+            which = " for reading files" if "tilt : " not in text else ""
+            parts.append(f"It also takes the [options](#options){which}.")
         else:
             parts += [f"**{title}**", _entries(text)]
     return "\n\n".join(parts)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ladera.api.feasibility_study import feasibility_study
     from ladera.api.fetch import fetch
     from ladera.api.init import init
+    from ladera.api.inspect import inspect
     from ladera.api.optimise import optimise
     from ladera.api.optimise import optimise as optimize
     from ladera.api.pitch import pitch
@@ -38,6 +39,7 @@ __all__ = [
     "feasibility_study",
     "fetch",
     "init",
+    "inspect",
     "optimise",
     "optimize",
     "pitch",

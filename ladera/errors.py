@@ -29,13 +29,16 @@ class LaderaWarning(UserWarning):
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
-def warn(message: str) -> None:
-    """Add a line to the warnings being collected, or else raise it as a Python warning."""
+def warn(message: str, leads: bool = False) -> None:
+    """Add a line to the warnings being collected, or else raise it as a Python warning.
+
+    A line that `leads` puts the whole result in doubt, and goes before the others.
+    """
     collected = _collected.get()
     if collected is None:
         warnings.warn(message, LaderaWarning, stacklevel=2)
     elif message not in collected:
-        collected.append(message)
+        collected.insert(0 if leads else len(collected), message)
 
 
 @contextmanager

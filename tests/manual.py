@@ -79,7 +79,8 @@ def _write_shapes(folder, parcel):
         archive.write(folder / "parcel.kml", "doc.kml")
     parcel.assign(owner="Town", lot=13).to_file(folder / "cadastre.gpkg", layer="parcels")
     west, south, east, north = parcel.total_bounds
-    gpd.GeoSeries([shapely.LineString([(west, south), (east, south)])], crs=UTM).to_file(folder / "streams.shp")
+    stream = shapely.LineString([(west, south), (east, south)])
+    gpd.GeoDataFrame({"kind": ["river"]}, geometry=[stream], crs=UTM).to_file(folder / "streams.shp")
     tree = gpd.GeoSeries([shapely.Point(west, north)], crs=UTM).to_crs(4326)[0]
     (folder / "trees.csv").write_text(f"longitude,latitude,height_m\n{tree.x},{tree.y},12\n")
 

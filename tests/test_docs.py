@@ -3,13 +3,14 @@
 import inspect
 import re
 import shutil
+from typing import get_args
 
 import pytest
 
 import ladera
 from docs import make_reference, make_settings
 from ladera.cli import COMMANDS, main
-from ladera.study.settings import OPTION_KEYS, ROOF_DEFAULTS
+from ladera.study.settings import ROOF_DEFAULTS
 from tests.io.download.services import offline_services
 from tests.manual import PAGES, ROOT, anchors, blocks, commands, furnish, prose
 
@@ -85,8 +86,11 @@ def test_a_generated_page_is_that_of_the_code(maker):
 @pytest.mark.parametrize("name", [name for name in ladera.__all__ if inspect.isfunction(getattr(ladera, name))])
 def test_every_parameter_of_a_public_function_is_documented(name):
     function = getattr(ladera, name)
-    names = set(inspect.signature(function).parameters)
-    names = names - {"options"} | set(OPTION_KEYS) if "options" in names else names
+    parameters = inspect.signature(function).parameters
+    names = set(parameters) - {"options"}
+    if "options" in parameters:
+        (options,) = get_args(parameters["options"].annotation)
+        names |= set(options.__annotations__)
     assert set(", ".join(re.findall(r"^(\w.*) : ", inspect.getdoc(function), re.MULTILINE)).split(", ")) == names
 
 

@@ -8,9 +8,11 @@ import numpy as np
 import pandas as pd
 
 from ladera.api.parameters import documented
+from ladera.config import Config
 from ladera.config.energy import EnergyConfig
 from ladera.energy.adaptation import QuantileMap, agreement, held_out, hourly_means, mean_year
 from ladera.errors import InputError, collect_warnings, warn
+from ladera.io.files import WrongKindError
 from ladera.io.read.weather.clock import hours_to_utc, implied_longitude
 from ladera.io.read.weather.load import WeatherSource, read_record
 from ladera.io.read.weather.record import HOUR, IRRADIANCES, WeatherRecord
@@ -48,12 +50,13 @@ def adapt(
         What `ladera adapt --json` prints. `ghi` and `temp_air` say how well the two agree before and after, on weeks
         held out of the fit.
     """
-    energy, path = load_config(config, settings).energy, Path(output).expanduser()
+    chosen = load_config(config, settings)
+    path = Path(output).expanduser()
     for source in (satellite, measured):
         if not isinstance(source, pd.DataFrame) and Path(source).expanduser().resolve() == path.resolve():
             raise InputError(f"{path.name} is an input. Give -o another file.")
     with collect_warnings() as warnings:
-        long, station = whole(_read(satellite, energy)), _read(measured, energy)
+        long, station = whole(_read(satellite, chosen)), _read(measured, chosen)
         placed = long if long.longitude is not None or station.longitude is None else station
         longitude = implied_longitude(placed)
         zone_h = round(longitude / 15) if long.utc_offset_h is None else long.utc_offset_h
@@ -82,9 +85,13 @@ def adapt(
     }
 
 
-def _read(source: WeatherSource, config: EnergyConfig) -> WeatherRecord:
-    """There are two files and one pair of clock settings, so these serve only a file that names no zone."""
-    record = read_record(source, EnergyConfig())
+def _read(source: WeatherSource, chosen: Config) -> WeatherRecord:
+    """Read one of the two files. The settings for columns and for the clock serve only a file that needs them."""
+    config = chosen.energy
+    try:
+        record = read_record(source, EnergyConfig(), repairs=chosen.input.repairs)
+    except WrongKindError:
+        record = read_record(source, EnergyConfig(columns=config.columns), repairs=chosen.input.repairs)
     if record.typical:
         raise InputError(f"{record.name} is a typical year, joined from several. Give a series with its real dates.")
     if "ghi" not in record.values:

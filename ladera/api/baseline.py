@@ -1,7 +1,6 @@
 """The energy baseline of a building, from its bills."""
 
 import dataclasses
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,13 +9,11 @@ import pandas as pd
 
 from ladera.errors import InputError, NoResultError, collect_warnings, warn
 from ladera.feasibility.baseline import ACCEPTED_R2, FEWEST_MONTHS, Line, fit_line, target_line
-from ladera.io.files import write_whole
 from ladera.io.read.demand.bills import read_bills
 from ladera.io.read.demand.drivers import driver_of
 from ladera.results.summary import json_ready
 from ladera.study.settings import PathLike
 
-PICTURES = ("png", "svg", "pdf", "jpg")
 BASE_RANGE_C = (-10, 40)
 
 
@@ -70,8 +67,8 @@ def baseline(
             "baseline": dataclasses.asdict(line),
             "accepted": line.r2 >= ACCEPTED_R2,
             "target": target and dataclasses.asdict(target),
-            "annual_kwh": 12 * read.kwh.mean(),
-            "annual_saving_kwh": None if saving is None else 12 * saving / len(months),
+            "annual_kwh": read.kwh.sum() / read.years,
+            "annual_saving_kwh": None if saving is None else saving / read.years,
             "months": months.to_dict("records"),
             "warnings": warnings,
         }
@@ -89,9 +86,6 @@ def _warn_of_fit(line: Line, target: Line | None) -> None:
 
 def _write_plot(path: Path, months: pd.DataFrame, line: Line, target: Line | None, driver: str) -> None:
     from ladera.report.plots.appraisal import baseline_figure
+    from ladera.report.plots.saving import save_figure
 
-    if (kind := path.suffix.lower()[1:]) not in PICTURES:
-        raise InputError(f"{path} is not the name of a picture. End it in .png, .svg or .pdf.")
-    picture = io.BytesIO()
-    baseline_figure(months, line, target, driver).savefig(picture, format=kind, dpi=130)
-    write_whole(path, picture.getvalue())
+    save_figure(baseline_figure(months, line, target, driver), path)

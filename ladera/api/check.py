@@ -15,8 +15,11 @@ from ladera.api.parameters import documented
 from ladera.api.plan_result import Plan
 from ladera.arrays import IntArray
 from ladera.errors import collect_warnings
+from ladera.io.account import Account, collect_accounts
 from ladera.io.files import existing_file
+from ladera.io.read.delivery import name_of
 from ladera.io.read.earlier_plan import EarlierPlan, plan_beside
+from ladera.io.read.shapes.constraints import each_source
 from ladera.io.read.shapes.footprints import read_tables
 from ladera.io.read.weather.load import Totals, WeatherSource
 from ladera.pipeline.check import check_study
@@ -24,8 +27,9 @@ from ladera.results.faults import FAULTS
 from ladera.results.layers import layers_of
 from ladera.results.result import Result
 from ladera.runtime.progress import ProgressCallback, stage, watching
+from ladera.study.doubts import doubt_aspect, doubt_heights
 from ladera.study.earlier import config_over, planned_bays, planned_ground, planned_works, site_around, warn_of_carried
-from ladera.study.read import listed, study_at
+from ladera.study.read import study_at
 from ladera.study.settings import Options, PathLike, Settings, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource, open_dem
 from ladera.study.unused import warn_of_unused
@@ -38,9 +42,15 @@ class Check(Plan):
     """A `Plan` of given tables, which keep their ids. `summary["faults"]` lists the ids under each fault."""
 
     def __init__(
-        self, result: Result, ids: IntArray, found: pd.DataFrame, has_parcel: bool, inputs: tuple[PathLike, ...]
+        self,
+        result: Result,
+        accounts: Sequence[Account],
+        ids: IntArray,
+        found: pd.DataFrame,
+        has_parcel: bool,
+        inputs: tuple[PathLike, ...],
     ) -> None:
-        super().__init__(result)
+        super().__init__(result, accounts)
         self._ids, self._found, self._has_parcel, self._inputs = ids, found, has_parcel, inputs
 
     @cached_property
@@ -56,7 +66,7 @@ class Check(Plan):
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        summary = Plan(self._result).summary
+        summary = Plan(self._result, self._accounts).summary
         summary["site"]["has_parcel"] = self._has_parcel
         return summary | {"faults": {fault: self._ids[self._found[fault]].tolist() for fault in FAULTS}}
 
@@ -72,7 +82,7 @@ def check(
     tables: ShapeSource,
     *,
     parcel: ShapeSource | None = None,
-    tables_layer: str | None = None,
+    tables_layer: Sequence[str] | str | None = None,
     reseat: bool = False,
     weather: "WeatherSource | None" = None,
     ghi: "Totals | None" = None,
@@ -94,8 +104,8 @@ def check(
         settings, boundary, exclusions and obstacles apply unless others are given.
     parcel : path or GeoDataFrame, optional
         The boundary. Without one, no table is faulted for standing outside it.
-    tables_layer : str, optional
-        The layer that holds the tables, in a file of several.
+    tables_layer : str or list of str, optional
+        The layers that hold the tables, in a file of several. "!NAME" leaves one out.
     reseat : bool
         Set moved tables on the ground again, in place of the heights in the file.
     {weather}
@@ -112,7 +122,7 @@ def check(
     Plan
         It also has `faults`, a GeoDataFrame of the faulty tables, and `summary["faults"]`, their ids by fault.
     """
-    with collect_warnings() as warnings, watching(progress, cancel):
+    with collect_warnings() as warnings, collect_accounts() as accounts, watching(progress, cancel):
         file = existing_file(tables) if isinstance(tables, str | os.PathLike) else None
         earlier = plan_beside(file) if file else EarlierPlan()
         given = given_values(config, settings, options)
@@ -125,14 +135,30 @@ def check(
             terrain = None if dem is None else open_dem(dem, chosen.input)
             is_drawing = file and file.suffix.lower() == ".dxf" and not options.get("parcel_crs")
             crs = (earlier.crs if is_drawing else None) or chosen.input.parcel_crs
-            drawn = read_tables(tables, tables_layer, dataclasses.replace(chosen.input, parcel_crs=crs), terrain)
+            layers = tables_layer if isinstance(tables_layer, str) else ",".join(tables_layer or ())
+            knows_structure = bool(earlier.folder or {"layout.structure", "layout.azimuth"} & given.keys())
+            reading = dataclasses.replace(chosen.input, parcel_crs=crs)
+            if earlier.folder or chosen.layout.structure in ("tracker", "coplanar"):  # these may well face the pole
+                reading = dataclasses.replace(reading, skip_repairs=(*reading.skip_repairs, "azimuth"))
+            drawn = read_tables(tables, layers, reading, terrain, knows_structure)
             has_parcel = parcel is not None or bool(earlier.has_parcel and earlier.layer("boundary"))
-            site = site_around(terrain, drawn, parcel, has_parcel, listed(exclude), listed(obstacles), earlier, chosen)
+            site = site_around(
+                terrain, drawn, parcel, has_parcel, each_source(exclude), each_source(obstacles), earlier, chosen
+            )
             study = study_at(site, weather, ghi, chosen)
         with stage(None, 0.8):
             drawn = dataclasses.replace(drawn, planned_bays=planned_bays(earlier, site.frame))
             works, finished = planned_works(earlier, site.frame), planned_ground(earlier, site, chosen)
             result, found = check_study(study, drawn, works, finished, reseat, has_parcel)
+        corners = result.layout.tables.corners
+        doubt_heights(corners, result.layout.scene.ground, name_of(tables))
+        if not result.structure.moves:
+            doubt_aspect(corners, site.frame.latitude)
     return Check(
-        dataclasses.replace(result, warnings=tuple(warnings)), drawn.ids, found, has_parcel, (file,) if file else ()
+        dataclasses.replace(result, warnings=tuple(warnings)),
+        accounts,
+        drawn.ids,
+        found,
+        has_parcel,
+        (file,) if file else (),
     )

@@ -59,7 +59,7 @@ def feasibility_study(
         plant = AppraisedPlant(
             Quantities(kwp), 1000 * annual_mwh, _one_frame(resolved), design_electrical(kwp, None, None, resolved)
         )
-        found = appraise(plant, read_load(resolved.demand), resolved)
+        found = appraise(plant, read_load(resolved.demand, resolved.input.repairs), resolved)
         if not (parts := found.summary()):
             reasons = (
                 " ".join(warnings)

@@ -14,12 +14,14 @@ from ladera.api.plan_result import Plan
 from ladera.config import Config
 from ladera.errors import InputError, collect_warnings, warn
 from ladera.feasibility.finance import has_capital, has_tariff
+from ladera.io.account import collect_accounts
 from ladera.io.read.weather.load import Totals, WeatherSource
 from ladera.optimiser.aim import USUAL_YIELD_SHARE, Goal
 from ladera.optimiser.optimum import optimise_study
 from ladera.optimiser.rule_cost import rule_cost
 from ladera.pipeline.comparison import check_comparable, compare_spacings
 from ladera.runtime.progress import ProgressCallback, stage, watching
+from ladera.study.doubts import doubt_aspect
 from ladera.study.read import read_study
 from ladera.study.settings import Options, PathLike, Settings, config_from, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource
@@ -92,7 +94,7 @@ def optimise(
     NoResultError
         If no table fits, or no design meets the limits. The message names the nearest.
     """
-    with collect_warnings() as warnings, watching(progress, cancel):
+    with collect_warnings() as warnings, collect_accounts() as accounts, watching(progress, cancel):
         given = given_values(config, settings, options)
         chosen = config_from(given)
         sought = _checked_goal(goal, chosen, has_weather=weather is not None or ghi is not None)
@@ -107,7 +109,9 @@ def optimise(
         study = dataclasses.replace(study, config=result.config)
         comparison = compare_spacings(study, result) if compare else None
         result = dataclasses.replace(result, comparison=comparison, rule_cost=rule_cost(study, result))
-    return Optimised(dataclasses.replace(result, warnings=tuple(warnings)))
+        if not result.structure.moves:
+            doubt_aspect(result.layout.tables.corners, study.site.frame.latitude)
+    return Optimised(dataclasses.replace(result, warnings=tuple(warnings)), accounts)
 
 
 def _checked_goal(goal: str, config: Config, has_weather: bool) -> Goal:

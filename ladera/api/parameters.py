@@ -2,12 +2,12 @@
 
 import inspect
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from ladera.config import FIELDS
 from ladera.config.schema import allowed_values
-from ladera.study.settings import OPTION_KEYS
+from ladera.study.settings import OPTION_KEYS, ReadingOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -22,7 +22,8 @@ SHARED = {
 ghi : float or twelve floats, optional
     Global horizontal irradiation in kWh/m², for the year or for each month, in place of `weather`.""",
     "constraints": """exclude : source, (source, metres), or a list of those, optional
-    Ground to keep off, as paths or GeoDataFrames, each with an optional buffer.
+    Ground to keep off, as paths or GeoDataFrames, each with an optional buffer. A path may choose
+    layers and features, as "FILE#LAYER?TEST".
 obstacles : source, (source, metres), or a list of those, optional
     Things that cast shade, each with a height unless its features have their own.""",
     "settings": """config : path, optional
@@ -42,10 +43,11 @@ cancel : threading.Event, optional
 }
 
 
-def options_text() -> str:
+def options_text(names: Iterable[str] = OPTION_KEYS) -> str:
     """The keywords behind `**options`, each in the words of its setting."""
     entries = []
-    for name, key in OPTION_KEYS.items():
+    for name in names:
+        key = OPTION_KEYS[name]
         about = textwrap.fill(f"{FIELDS[key].metadata['doc']} Sets `{key}`.", 116)
         entries.append(f"{name} : {allowed_values(FIELDS[key])}\n{textwrap.indent(about, '    ')}")
     return "\n".join(entries)
@@ -53,7 +55,8 @@ def options_text() -> str:
 
 def documented(function: Function) -> Function:
     """Replace each line of the docstring that is `{options}`, or a name in `SHARED` in braces, with that text."""
-    texts = {f"{{{name}}}": text for name, text in (SHARED | {"options": options_text()}).items()}
+    options = {"options": options_text(), "reading options": options_text(ReadingOptions.__annotations__)}
+    texts = {f"{{{name}}}": text for name, text in (SHARED | options).items()}
     lines = inspect.cleandoc(function.__doc__ or "").splitlines()
     function.__doc__ = "\n".join(texts.get(line, line) for line in lines)
     return function

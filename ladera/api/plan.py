@@ -8,11 +8,13 @@ from typing import Unpack
 from ladera.api.parameters import documented
 from ladera.api.plan_result import Plan
 from ladera.errors import collect_warnings
+from ladera.io.account import collect_accounts
 from ladera.io.read.weather.load import Totals, WeatherSource
 from ladera.optimiser.rule_cost import rule_cost
 from ladera.pipeline.comparison import check_comparable
 from ladera.pipeline.plan import plan_study
 from ladera.runtime.progress import ProgressCallback, stage, watching
+from ladera.study.doubts import doubt_aspect
 from ladera.study.read import read_study
 from ladera.study.settings import Options, PathLike, Settings, config_from, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource
@@ -64,7 +66,7 @@ def plan(
     NoResultError
         If no table fits.
     """
-    with collect_warnings() as warnings, watching(progress, cancel):
+    with collect_warnings() as warnings, collect_accounts() as accounts, watching(progress, cancel):
         given = given_values(config, settings, options)
         chosen = config_from(given)
         warn_of_unused(given, [chosen], weather is not None)
@@ -75,4 +77,6 @@ def plan(
         with stage(None, 0.9):
             result = plan_study(study, compare)
         result = dataclasses.replace(result, rule_cost=rule_cost(study, result))
-    return Plan(dataclasses.replace(result, warnings=tuple(warnings)))
+        if not result.structure.moves:
+            doubt_aspect(result.layout.tables.corners, study.site.frame.latitude)
+    return Plan(dataclasses.replace(result, warnings=tuple(warnings)), accounts)

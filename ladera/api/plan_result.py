@@ -1,6 +1,7 @@
 """The result of `plan`, as users hold it."""
 
 import threading
+from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,13 @@ from typing import Any
 import geopandas as gpd
 
 from ladera.api.parameters import documented
+from ladera.io.account import Account
 from ladera.io.grid import Grid
 from ladera.io.write.folder import write_folder
 from ladera.report.contents import files_of
 from ladera.results.layers import layers_of
 from ladera.results.result import Result
-from ladera.results.summary import summary_of
+from ladera.results.summary import json_ready, summary_of
 from ladera.runtime.progress import ProgressCallback, stage, watching
 from ladera.study.settings import PathLike
 
@@ -23,8 +25,9 @@ class Plan:
 
     _inputs: tuple[PathLike, ...] = ()  # files that `write` must not replace
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result, accounts: Sequence[Account] = ()) -> None:
         self._result = result
+        self._accounts = accounts
 
     @cached_property
     def _layers(self) -> dict[str, gpd.GeoDataFrame]:
@@ -40,6 +43,7 @@ class Plan:
         summary = summary_of(self._result)
         summary["site"]["crs"] = self._grid.code
         summary["warnings"] += self._grid.warnings
+        summary["inputs"] = json_ready([account.summary() for account in self._accounts])
         return summary
 
     @cached_property

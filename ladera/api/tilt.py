@@ -7,7 +7,7 @@ import numpy as np
 
 from ladera.api.parameters import documented
 from ladera.arrays import FloatArray
-from ladera.config.energy import EnergyConfig
+from ladera.config import Config
 from ladera.energy.tilt import TILTS, TiltCurves, latitude_rules
 from ladera.errors import InputError, collect_warnings
 from ladera.io.read.weather.clock import implied_longitude
@@ -56,7 +56,7 @@ def tilt(
     facing = None if isinstance(every.layout.azimuth, str) else every.layout.azimuth
     with collect_warnings() as warnings:
         if weather is not None and ghi is None:
-            latitude, source, curves = _from_weather(weather, latitude, longitude, facing, every.energy)
+            latitude, source, curves = _from_weather(weather, latitude, longitude, facing, every)
         elif weather is None and ghi is not None and latitude is not None:
             if len(totals := ghi_totals(ghi)) != 12:
                 raise InputError("--ghi has one total, but the best tilt depends on the seasons. Give twelve.")
@@ -92,9 +92,11 @@ def tilt(
 
 
 def _from_weather(
-    source: WeatherSource, latitude: float | None, longitude: float | None, facing: float | None, config: EnergyConfig
+    source: WeatherSource, latitude: float | None, longitude: float | None, facing: float | None, every: Config
 ) -> tuple[float, str, TiltCurves]:
-    record = read_weather(source, config, None if latitude is None or longitude is None else Frame(latitude, longitude))
+    config = every.energy
+    place = None if latitude is None or longitude is None else Frame(latitude, longitude)
+    record = read_weather(source, config, place, every.input.repairs)
     latitude = record.latitude if latitude is None else latitude
     if latitude is None:
         raise InputError(f"{record.name} does not say where it is from. Give --latitude.")

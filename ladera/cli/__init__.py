@@ -18,6 +18,7 @@ from ladera.version import __version__
 COMMANDS = (
     "demo",
     "fetch",
+    "inspect",
     "plan",
     "optimise",
     "check",

@@ -2,6 +2,7 @@
 
 import argparse
 
+from ladera.cli.flags import CommaJoined
 from ladera.cli.output_flags import add_exports, with_exports
 from ladera.cli.plan_text import run_and_write
 from ladera.cli.site_flags import add_output, add_site, add_terrain, dem_of, site_keywords
@@ -14,7 +15,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_terrain(parser, "TABLES", "a rectangle for each table, in 3D or as a footprint: GeoJSON, GPKG, SHP or DXF")
     add_output(parser, "ladera-check")
     parser.add_argument("--parcel", metavar="FILE", help="the boundary, to find tables outside it or in its setback")
-    parser.add_argument("--tables-layer", metavar="NAME", help="the layer that holds the tables")
+    parser.add_argument(
+        "--tables-layer", metavar="NAME", action=CommaJoined, help="the layers that hold the tables: A,B or '!A'"
+    )
     parser.add_argument("--reseat", action="store_true", help="set the tables on the ground again, as after a move")
     add_exports(parser)
     add_site(

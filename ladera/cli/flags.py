@@ -8,6 +8,14 @@ from collections.abc import Iterable, Mapping
 from ladera.errors import InputError
 
 
+class CommaJoined(argparse.Action):
+    """A flag that takes names with commas between them. Giving it again adds to them."""
+
+    def __call__(self, parser: object, namespace: argparse.Namespace, values: object, flag: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest)
+        setattr(namespace, self.dest, f"{earlier},{values}" if earlier else values)
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, and nothing else")
 

@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from ladera.cli.flags import add_config, add_json, key_values
+from ladera.cli.flags import CommaJoined, add_config, add_json, key_values
 
 DESIGN = {
     "tilt": ("DEG|auto|best", "tilt of the tables; best needs weather"),
@@ -27,9 +27,12 @@ READING = {
     "parcel_crs": ("CRS", "that of the parcel, exclusions and obstacles"),
     "z_unit": ("m|ft|us-ft", "the unit of the DEM's heights"),
     "origin": ("LAT,LON", "where (0, 0) of a site grid is"),
-    "layer": ("NAME", "the layer that holds the parcel"),
+    "layer": ("NAME", "the layers that hold the parcel: A,B for several, or '!A' for all others"),
     "where": ("TEST", "which features are the parcel, such as \"name = 'North field'\""),
+    "skip_repairs": ("NAME,...", "repairs to turn off, by the names that their warnings give, or all"),
 }
+EXCLUDE_HELP = "ground to keep off, with a buffer. To choose layers or features: FILE#LAYER?TEST:M"
+REPEATABLE = {"gate": "append", "layer": CommaJoined, "skip_repairs": CommaJoined}
 
 
 def add_terrain(parser: argparse.ArgumentParser, shapes: str, about: str) -> None:
@@ -47,20 +50,22 @@ def add_site(
     """Weather, constraints and settings. `weather_files` is "append" where several may be given."""
     parser.add_argument("--weather", metavar="FILE|pvgis", action=weather_files, help="a weather file, or download one")
     parser.add_argument("--ghi", metavar="KWH_M2", help="in place of weather: one annual or twelve monthly totals")
-    parser.add_argument(
-        "--exclude", metavar="FILE[:M]", action="append", default=[], help="ground to keep off, with a buffer"
-    )
+    parser.add_argument("--exclude", metavar="FILE[:M]", action="append", default=[], help=EXCLUDE_HELP)
     parser.add_argument(
         "--obstacles", metavar="FILE[:M]", action="append", default=[], help="things that cast shade, with a height"
     )
     add_config(parser)
     add_json(parser)
-    for title, flags in (("design", {name: DESIGN[name] for name in design}), ("reading the files", READING)):
-        group = parser.add_argument_group(title)
-        for name, (metavar, about) in flags.items():
-            value: dict[str, Any] = {"metavar": metavar} if metavar else {"action": "store_true", "default": None}
-            value |= {"action": "append"} if name == "gate" else {}
-            group.add_argument("--" + name.replace("_", "-"), help=about, **value)
+    add_group(parser, "design", {name: DESIGN[name] for name in design})
+    add_group(parser, "reading the files", READING)
+
+
+def add_group(parser: argparse.ArgumentParser, title: str, flags: dict[str, tuple[str, str]]) -> None:
+    group = parser.add_argument_group(title)
+    for name, (metavar, about) in flags.items():
+        value: dict[str, Any] = {"metavar": metavar} if metavar else {"action": "store_true", "default": None}
+        value |= {"action": REPEATABLE[name]} if name in REPEATABLE else {}
+        group.add_argument("--" + name.replace("_", "-"), help=about, **value)
 
 
 def dem_of(args: argparse.Namespace) -> Any:

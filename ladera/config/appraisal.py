@@ -136,6 +136,7 @@ class DemandConfig:
         None, "Hours by which the profile's clock is ahead of UTC. Unset: the longitude's whole hour.", -12, 14
     )
     bills: str | None = setting(None, "A CSV of month and kWh, for twelve months or more.", path=True)
+    columns: str | None = setting(None, "The columns of the profile or the bills: time=Start,load=Import (kWh).")
     annual_kwh: float | None = setting(None, "Use in a year, the same on every day.", 1, MOST)
     daytime_share: float = setting(0.5, "Of bills or a total, the share used from 6:00 to 18:00.", 0, 1)
     target_share: float | None = setting(None, "Find the kWp that covers this share of the demand.", 0.001, 1)

@@ -17,11 +17,15 @@ class EnergyConfig:
     time_stamp: Literal["start", "middle", "end"] | None = setting(
         None, "The part of its step that a time stamp marks."
     )
+    columns: str | None = setting(
+        None, "The columns of the weather file, with a unit where it is not the usual one: ghi=B+D,temp_air=T (0.1 C)."
+    )
     air_temperature_c: float = setting(20.0, "Mean air temperature, for weather that has none.", -40, 45)
     horizon_file: str | None = setting(None, "Azimuths and elevations, in place of the DEM's horizon.", path=True)
     decomposition: Decomposition = setting("dirint", "How GHI is split into beam and diffuse, if it comes alone.")
     sky_model: Literal["perez", "isotropic"] = setting("perez", "How diffuse light is spread over the sky.")
     albedo: tuple[float, ...] = setting((0.2,), "Ground reflectance: one value, or twelve.", 0, 1)
+    weather_albedo: bool = setting(True, "Use the weather file's albedo. Off if energy.albedo is given.")
     temperature_model: Literal["faiman", "ross"] = setting("faiman", "The model of cell temperature.")
     faiman_u0: float = setting(25.0, "Heat loss in still air, W/m² per °C.", 5, 100)
     faiman_u1: float = setting(6.84, "Further heat loss per m/s of wind at the modules.", 0, 30)

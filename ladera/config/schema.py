@@ -6,6 +6,7 @@ import numbers
 import os
 import re
 import types
+from collections.abc import Sequence
 from typing import Any, Literal, Union, get_args, get_origin
 
 from ladera.errors import InputError
@@ -49,10 +50,17 @@ def allowed_values(field: dataclasses.Field[Any]) -> str:
             words += get_args(kind)
         elif get_origin(kind) is tuple:
             item = get_args(kind)[0]
-            words.append("a list of " + ("text" if item is str else " and ".join(get_args(item)) or f"numbers{span}"))
+            items = "text" if item is str else _in_a_phrase(get_args(item), "and") or f"numbers{span}"
+            words.append(f"a list of {items}")
         elif kind is not types.NoneType:
             words.append(KIND_NAMES[kind] + (span if kind in (int, float) else ""))
-    return " or ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+    return _in_a_phrase(words, "or")
+
+
+def _in_a_phrase(words: Sequence[str], conjunction: str) -> str:
+    """Join words as in "a, b or c"."""
+    parts = [", ".join(words[:-1]), *words[-1:]]
+    return f" {conjunction} ".join(filter(None, parts))
 
 
 def kinds_of(annotation: Any) -> list[Any]:

@@ -37,7 +37,7 @@ class Sky:
             day = weather.times.day_of_year.to_numpy()[steps[lit]]
             dome[lit], band[lit] = _perez(beam[lit], dhi[lit], sun[lit], day)
             beam += (dhi - dome) / np.maximum(sun[:, 2], PEREZ_LOWEST_SUN)
-        albedo = weather.by_month(config.albedo)[steps]
+        albedo = weather.by_month(config.albedo if weather.albedo is None else weather.albedo)[steps]
         direct = np.minimum(beam * sun[:, 2].clip(min=0), ghi)
         return cls(steps, sun, beam, dome, band, albedo * direct, albedo * (ghi - direct))
 

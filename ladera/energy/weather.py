@@ -29,6 +29,7 @@ class Weather:
     wind_speed: FloatArray
     source: str  # may hold the user's text
     clear_sky: bool = False
+    albedo: FloatArray | None = None  # by month, if the file's own is to be used in place of energy.albedo
 
     @cached_property
     def month(self) -> IntArray:

@@ -72,6 +72,11 @@ def unit_m(crs: pyproj.CRS) -> float:
     return crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1.0
 
 
+def unit_name(metres: float) -> str:
+    """Name the unit that is so many metres long."""
+    return next((name for name, size in METRES_IN.items() if abs(metres / size - 1) < 1e-7), f"{metres:g} m")
+
+
 def height_unit_m(crs: pyproj.CRS) -> float | None:
     """Metres in the vertical unit, if there is one."""
     return next((axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"), None)

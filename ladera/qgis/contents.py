@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from ladera.config import FIELDS
 from ladera.config.output import EXPORTS
+from ladera.config.reading import FileKind
 from ladera.config.schema import allowed_values, kinds_of
 from ladera.io.write.styles import STYLES
 from ladera.version import __version__
@@ -27,6 +28,7 @@ def plugin_files() -> dict[str, bytes]:
     definitions = {
         "settings": {key: _described(field) for key, field in FIELDS.items()},
         "exports": EXPORTS,
+        "file_kinds": get_args(FileKind),
         "layers": {name: style.overview for name, style in STYLES.items()},  # from the bottom, and whether it is shown
     }
     return files | {"definitions.json": json.dumps(definitions, indent=1).encode()}

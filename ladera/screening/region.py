@@ -19,10 +19,11 @@ from ladera.feasibility.demand import Load
 from ladera.io.read.dem.gdal import offline, open_raster
 from ladera.io.read.dem.raster import Raster
 from ladera.io.read.demand.load import read_load
+from ladera.io.read.shapes.constraints import each_source
 from ladera.io.read.weather.load import Totals, ghi_totals, load_weather, read_weather, weather_at
 from ladera.io.read.weather.record import WeatherRecord
 from ladera.screening.workers import code_digest
-from ladera.study.read import horizon_of, listed
+from ladera.study.read import horizon_of
 from ladera.study.site import Dem, open_dem, read_exclusions, read_obstacles, read_parcels, site_from
 from ladera.terrain.frame import Frame
 from ladera.terrain.horizon import Horizon
@@ -98,11 +99,11 @@ def read_region(
     check_roof(dem is not None, config.roof)
     terrain = None if dem is None else open_dem(dem, config.input)
     shapes = read_parcels(parcels, config.input, terrain)
-    sources: Sequence[Any] = [] if weather is None else listed(weather)
+    sources: Sequence[Any] = [] if weather is None else each_source(weather)
     if sources and ghi is not None:
         raise InputError("--weather and --ghi were both given. Give one.")
     middle = Frame.around(shapely.GeometryCollection(list(shapes.geometry)))
-    records = tuple(read_weather(source, config.energy, middle) for source in sources)
+    records = tuple(read_weather(source, config.energy, middle, config.input.repairs) for source in sources)
     for record in records if len(records) > 1 else ():
         if record.latitude is None:
             raise InputError(
@@ -110,11 +111,11 @@ def read_region(
             )
     region = Region(
         terrain,
-        read_exclusions(listed(exclude), config.input, terrain),
-        read_obstacles(listed(obstacles), config.input, terrain),
+        read_exclusions(each_source(exclude), config.input, terrain),
+        read_obstacles(each_source(obstacles), config.input, terrain),
         records,
         None if ghi is None else ghi_totals(ghi).tolist(),
         horizon_of(config, middle.latitude),
-        read_load(config.demand),
+        read_load(config.demand, config.input.repairs),
     )
     return region, shapes

@@ -18,6 +18,7 @@ from ladera.io.crs import stated_crs
 from ladera.io.read.earlier_plan import EarlierPlan, read_bays, read_finished_ground
 from ladera.layout.drawn.drawn import Drawn
 from ladera.structures.bays import Bays
+from ladera.study.constraints import doubt_exclusions, doubt_obstacles, without_boundary
 from ladera.study.settings import FLAT_LOSSES, Settings, config_from
 from ladera.study.site import (
     Dem,
@@ -43,6 +44,8 @@ def config_over(earlier: EarlierPlan, given: Settings) -> Config:
         stale += ("layout.tilt", "layout.pitch_m", "layout.gcr")
     if {"layout.design_day", "layout.design_hour"} & set(given):
         stale += ("layout.shade_angle", "layout.design_hour")
+    if "energy.albedo" in given:
+        stale += ("energy.weather_albedo",)
     # A plan that names no design day is from before there was a choice.
     earlier_settings = {"layout.design_day": "solstice"} | earlier.settings if earlier.folder else {}
     carried = {key: value for key, value in earlier_settings.items() if not key.startswith(stale)}
@@ -73,7 +76,7 @@ def site_around(
     earlier: EarlierPlan,
     config: Config,
 ) -> Site:
-    survey_crs = None
+    survey_crs = parcels = None
     if has_parcel:
         source = parcel if parcel is not None else earlier.layer("boundary")
         parcels = read_parcels(source, config.input if parcel is not None else InputConfig(), dem)
@@ -88,7 +91,15 @@ def site_around(
         outline, name = shapely.transform(hull, frame.to_lonlat), drawn.name
     excluded = read_exclusions(exclude or _given(earlier.layer("exclusions")), config.input, dem)
     standing = read_obstacles(obstacles or _planned_obstacles(earlier), config.input, dem)
+    if parcels is not None:
+        excluded = without_boundary(excluded, parcels) if exclude else excluded
+        standing = without_boundary(standing, parcels) if obstacles else standing
     site = site_from(dem, outline, name, excluded, standing, config.terrain.reach_m, horizon=True)
+    # Only files that the user gives now are doubted. The plan's own were doubted when it was made.
+    if has_parcel and exclude:
+        doubt_exclusions(site, excluded, may_stop=False)
+    if has_parcel and obstacles:
+        doubt_obstacles(site, standing)
     return dataclasses.replace(
         site, survey_crs=survey_crs or stated_crs(earlier.crs) or drawn.survey_crs or site.survey_crs
     )

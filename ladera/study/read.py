@@ -1,14 +1,13 @@
 """From the user's files to a Study."""
 
-import numbers
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from ladera.config import Config
 from ladera.io.grid import Grid
 from ladera.io.read.demand.load import read_load
+from ladera.io.read.shapes.constraints import each_source
 from ladera.io.read.weather.horizon import read_horizon
 from ladera.io.read.weather.load import Totals, WeatherSource, load_weather
 from ladera.study.site import DemSource, ShapeSource, SizedSource, read_site
@@ -28,21 +27,17 @@ def read_study(
     config: Config,
 ) -> Study:
     check_roof(dem is not None, config.roof)
-    site = read_site(dem, parcel, listed(exclude), listed(obstacles), config.input, config.terrain.reach_m)
+    site = read_site(dem, parcel, each_source(exclude), each_source(obstacles), config.input, config.terrain.reach_m)
     return study_at(site, weather, ghi, config)
 
 
 def study_at(site: Site, weather: "WeatherSource | None", ghi: "Totals | None", config: Config) -> Study:
     """Read whatever else a study of this site needs."""
     Grid.of(site, config.output.crs)  # a wrong one is refused now, not after the long work
-    sky = load_weather(weather, ghi, site.frame, elevation_of(site), config.energy)
-    return Study.of(site, sky, horizon_of(config, site.frame.latitude), config, read_load(config.demand))
-
-
-def listed(sources: Any) -> list[SizedSource]:
-    """One source, or several, as a list."""
-    sized = isinstance(sources, tuple) and len(sources) == 2 and isinstance(sources[1], numbers.Real)
-    return list(sources) if isinstance(sources, list | tuple) and not sized else [sources]
+    sky = load_weather(weather, ghi, site.frame, elevation_of(site), config.energy, config.input.repairs)
+    return Study.of(
+        site, sky, horizon_of(config, site.frame.latitude), config, read_load(config.demand, config.input.repairs)
+    )
 
 
 def elevation_of(site: Site) -> float:

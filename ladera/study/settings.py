@@ -14,7 +14,19 @@ PathLike: TypeAlias = str | os.PathLike[str]
 Settings: TypeAlias = Mapping[str, object]
 
 
-class Options(TypedDict, total=False):
+class ReadingOptions(TypedDict, total=False):
+    """The settings for reading files that have a flag of their own."""
+
+    dem_crs: str | None
+    parcel_crs: str | None
+    z_unit: str | None
+    origin: Sequence[float] | str | None
+    layer: Sequence[str] | str | None
+    where: str | None
+    skip_repairs: Sequence[str] | str | None
+
+
+class Options(ReadingOptions, total=False):
     """The settings that have a flag of their own, and a keyword of the same name."""
 
     tilt: float | str | None
@@ -32,12 +44,6 @@ class Options(TypedDict, total=False):
     drainage: float | None
     gate: Sequence[float] | Sequence[Sequence[float]] | Sequence[str] | str | None
     connection: Sequence[float] | str | None
-    dem_crs: str | None
-    parcel_crs: str | None
-    z_unit: str | None
-    origin: Sequence[float] | str | None
-    layer: str | None
-    where: str | None
     output_crs: str | None
     export: Sequence[str] | str | None
 
@@ -53,6 +59,7 @@ ROOF_DEFAULTS = {
 }
 
 FLAT_LOSSES = {"dc": "energy.wiring_loss", "ac": "energy.ac_loss"}
+REPEATABLE = ("roads.gates", "input.layer", "input.skip_repairs")  # their keywords take a list of texts too
 
 OPTION_KEYS = {
     "tilt": "layout.tilt",
@@ -76,6 +83,7 @@ OPTION_KEYS = {
     "origin": "input.origin",
     "layer": "input.layer",
     "where": "input.where",
+    "skip_repairs": "input.skip_repairs",
     "output_crs": "output.crs",
     "export": "output.export",
 }
@@ -94,8 +102,10 @@ def given_values(file: PathLike | None, settings: Settings | None, options: Sett
         if name not in OPTION_KEYS:
             raise TypeError(f"unexpected keyword argument {name!r}; other settings go in settings={{...}}")
     flags = {OPTION_KEYS[name]: value for name, value in (options or {}).items() if value is not None}
-    if isinstance(gates := flags.get("roads.gates"), list | tuple) and all(isinstance(each, str) for each in gates):
-        flags["roads.gates"] = ",".join(gates)
+    for key in REPEATABLE:
+        items = flags.get(key)
+        if isinstance(items, list | tuple) and all(isinstance(item, str) for item in items):
+            flags[key] = ",".join(items)
     return {**(read_config(file) if file else {}), **(settings or {}), **flags}
 
 
@@ -119,6 +129,7 @@ def config_from(values: Settings) -> Config:
         from ladera.io.read.equipment.lookup import equipment_settings  # it imports pvlib, which is slow
 
         implied |= equipment_settings(config.module.model, config.inverter.model)
+    implied["energy.weather_albedo"] = "energy.albedo" not in values
     implied["electrical.computed_losses"] = [part for part, key in FLAT_LOSSES.items() if key not in values]
     config = Config().updated({**implied, **values})
     if config.electrical.connection and (generic := generic_values(config)):

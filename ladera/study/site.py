@@ -9,7 +9,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from ladera.arrays import Bounds, FloatArray, GeometryArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
 from ladera.io.files import existing_file
@@ -20,10 +19,18 @@ from ladera.io.read.formats import format_of
 from ladera.io.read.shapes.constraints import SizedSource, read_exclusions, read_obstacles
 from ladera.io.read.shapes.parcels import parcel_name, read_parcels, warn_of_inner_areas
 from ladera.io.read.shapes.source import TERRAIN_FORMATS, ShapeSource, read_shapes
+from ladera.study.constraints import (
+    doubt_exclusions,
+    doubt_obstacles,
+    excluded_area,
+    grown,
+    shading_obstacles,
+    without_boundary,
+)
 from ladera.terrain.frame import Frame
 from ladera.terrain.ground import Ground
 from ladera.terrain.obstacles import Obstacles
-from ladera.terrain.outlines import in_frame, mended, one_area
+from ladera.terrain.outlines import one_area
 from ladera.terrain.site import Site
 
 __all__ = [
@@ -42,12 +49,9 @@ __all__ = [
 ]
 
 MARGIN_M = 20.0  # of ground beyond the reach of shade, for slopes at the edge
-SHADOW_LENGTHS = 12.0  # an obstacle's shadow over its height, with the sun 5° high
 COARSE_CELL_M = 15.0  # about a table's length
-SHORTEST_DEGREE_M = 110_000.0
 COVER_SAMPLES = 100_000  # at most, over the box around the parcel
 IMPOSSIBLE_SLOPE = 2.0  # 63°, as the median of a whole site
-ARC_SEGMENTS = 16  # to a quarter circle: a buffer falls short by 0.12% at most
 
 
 def read_site(
@@ -62,16 +66,15 @@ def read_site(
     _check_order(dem, parcel)
     terrain = None if dem is None else open_dem(dem, config)
     parcels = read_parcels(parcel, config, terrain)
-    excluded, standing = read_exclusions(exclude, config, terrain), read_obstacles(obstacles, config, terrain)
+    excluded = without_boundary(read_exclusions(exclude, config, terrain), parcels)
+    standing = without_boundary(read_obstacles(obstacles, config, terrain), parcels)
     outline = shapely.GeometryCollection(list(parcels.geometry))
     site = site_from(terrain, outline, parcel_name(parcels), excluded, standing, reach_m, horizon=True)
     if len(parcels) > 1 and not config.where:
         warn(f"The {len(parcels):,} areas in {parcels.attrs['name']} are planned as one site. To choose, give --where.")
     warn_of_inner_areas(parcels)
-    for shapes in (excluded, standing):
-        for file, group in shapes.groupby("file", sort=False):
-            if not len(_near(group, site.frame, site.parcel.bounds, 1000 + group["buffer_m"].max())[0]):
-                warn(f"Nothing in {file} is near the parcel. Check that file, and its coordinate system.")
+    doubt_exclusions(site, excluded, may_stop=True)
+    doubt_obstacles(site, standing)
     return dataclasses.replace(site, survey_crs=parcels.attrs["survey_crs"] or site.survey_crs)
 
 
@@ -86,10 +89,10 @@ def site_from(
 ) -> Site:
     """One parcel's site. The exclusions and obstacles, as their readers give them, may cover a whole region."""
     frame, parcel = _local_parcel(parcel_lonlat, name)
-    standing = _obstacles(obstacles, frame, parcel, reach_m)
-    around = np.array([_grown(parcel.bounds, reach_m), *shapely.bounds(standing.footprints)])
-    bounds = _grown((*around[:, :2].min(axis=0), *around[:, 2:].max(axis=0)), MARGIN_M)
-    excluded = _exclusions(exclusions, frame, parcel)
+    standing = shading_obstacles(obstacles, frame, parcel, reach_m)
+    within_reach = shapely.box(*grown(parcel.bounds, reach_m))
+    bounds = grown(shapely.total_bounds([within_reach, *standing.footprints]), MARGIN_M)
+    excluded = excluded_area(exclusions, frame, parcel)
     if dem is None:
         level = Ground.from_function(lambda x, y: np.zeros_like(x), bounds, COARSE_CELL_M)
         return Site(name, frame, parcel, level, excluded, standing)
@@ -127,50 +130,6 @@ def _local_parcel(lonlat: shapely.Geometry, name: str) -> tuple[Frame, shapely.G
     if parcel.area < 1:
         raise InputError(f"The parcel {name} is under 1 m². Check its outline, and its unit (--set input.xy_unit=m).")
     return frame, parcel
-
-
-def _grown(bounds: Sequence[float], by: float) -> Bounds:
-    return float(bounds[0] - by), float(bounds[1] - by), float(bounds[2] + by), float(bounds[3] + by)
-
-
-def _near(shapes: gpd.GeoDataFrame, frame: Frame, bounds: Bounds, within_m: float) -> tuple[np.ndarray, GeometryArray]:
-    """The indices of the shapes within `within_m` of a box in the frame, and those shapes, clipped, in the frame."""
-    box = _grown(bounds, within_m + MARGIN_M)
-    high = 1.1 * max(map(abs, box)) / SHORTEST_DEGREE_M
-    wide = high / max(np.cos(np.radians(abs(frame.latitude) + high)), 1e-3)
-    if abs(frame.longitude) + wide > 179:
-        wide += 1  # the box of a shape that crosses the antimeridian leaves out the part that does
-    middles = frame.longitude + np.array([-360, 0, 360])
-    boxes = shapely.box(middles - wide, frame.latitude - high, middles + wide, frame.latitude + high)
-    found = np.unique(shapes.sindex.query(boxes)[1])
-    local = in_frame(np.asarray(shapes.geometry.array[found]), frame)
-    finite = np.isfinite(shapely.bounds(local)).all(axis=1)
-    local = shapely.intersection(mended(local[finite]), shapely.box(*box))
-    return found[finite][~shapely.is_empty(local)], local[~shapely.is_empty(local)]
-
-
-def _buffered(local: GeometryArray, buffer_m: FloatArray) -> GeometryArray:
-    return shapely.buffer(local, buffer_m, quad_segs=ARC_SEGMENTS)
-
-
-def _exclusions(shapes: gpd.GeoDataFrame | None, frame: Frame, parcel: shapely.Geometry) -> shapely.Geometry:
-    if shapes is None or shapes.empty:
-        return shapely.Polygon()
-    buffer_m = shapes["buffer_m"].to_numpy()
-    found, local = _near(shapes, frame, parcel.bounds, buffer_m.max())
-    return shapely.union_all(_buffered(local, buffer_m[found])) if len(found) else shapely.Polygon()
-
-
-def _obstacles(shapes: gpd.GeoDataFrame | None, frame: Frame, parcel: shapely.Geometry, reach_m: float) -> Obstacles:
-    if shapes is None or shapes.empty:
-        return Obstacles()
-    buffer_m, height_m = shapes["buffer_m"].to_numpy(), shapes["height_m"].to_numpy()
-    shadow_m = np.maximum(reach_m, SHADOW_LENGTHS * height_m)
-    found, local = _near(shapes, frame, parcel.bounds, (shadow_m + buffer_m).max())
-    # A crown needs few sides, and each is a wall that rays are cast against.
-    footprints = shapely.buffer(local, buffer_m[found], quad_segs=4)
-    shading = shapely.dwithin(footprints, parcel, shadow_m[found])
-    return Obstacles(footprints[shading], height_m[found][shading])
 
 
 def _check_ground(dem: Dem, ground: Ground, parcel: shapely.Geometry, obstacles: Obstacles) -> None:

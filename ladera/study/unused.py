@@ -14,7 +14,7 @@ PLACING_ONLY = ("layout.spacing", "layout.target_kwp", "layout.min_subset_tables
 COLLECTION = [
     f"electrical.{start}" for start in ("station_", "lv_", "mv_", "max_voltage", "transformer_", "conductor_")
 ]
-NEED_A_WEATHER_FILE = ("energy.utc_offset_h", "energy.time_stamp")
+NEED_A_WEATHER_FILE = ("energy.utc_offset_h", "energy.time_stamp", "energy.columns")
 
 
 def warn_of_unused(
@@ -55,6 +55,7 @@ def _reasons(config: Config, has_weather_file: bool, places_rows: bool) -> dict[
         (not config.roof.slope, ["roof.aspect"], "without roof.slope"),
         (faiman, ["energy.ross_k"], "unless energy.temperature_model is ross"),
         (not faiman, ["energy.faiman_"], "unless energy.temperature_model is faiman"),
+        (not (config.demand.profile or config.demand.bills), ["demand.columns"], "without a profile or bills"),
         (not has_weather_file, NEED_A_WEATHER_FILE, "without --weather"),
     ]
     return {start: why for applies, starts, why in reversed(rules) if applies for start in starts}

@@ -71,10 +71,17 @@ def spikes(points_m: FloatArray, faces: IntArray) -> Spikes:
     return Spikes(index, np.array(ground_m), offset_m.index[is_doubtful].to_numpy(int))
 
 
+def on_contours(points: FloatArray, line: IntArray) -> BoolArray:
+    """Flag the points of lines that are level. `line` numbers the line that each point is on."""
+    heights = pd.Series(points[:, 2]).groupby(line)
+    is_level = heights.transform("nunique") == 1
+    is_line = heights.transform("size") > 1
+    return (is_level & is_line).to_numpy()
+
+
 def mislabelled_contours(points_m: FloatArray, line: IntArray, faces: IntArray) -> BoolArray:
     """Flag the points of contours that are many intervals from every contour beside them. `line` numbers each line."""
-    heights = pd.Series(points_m[:, 2]).groupby(line)
-    is_contour = ((heights.transform("nunique") == 1) & (heights.transform("size") > 1)).to_numpy()
+    is_contour = on_contours(points_m, line)
     start, end = _edges(faces)
     between = is_contour[start] & is_contour[end] & (line[start] != line[end])
     start, end = start[between], end[between]

@@ -64,6 +64,9 @@ class Command(Algorithm):
         """Add the results to the project."""
         raise NotImplementedError
 
+    def output_argument(self, folder: Path) -> str:
+        return f"--output={folder}"
+
     def initAlgorithm(self, config: Any = None) -> None:
         for field in self.FIELDS:
             for parameter in field.parameters():
@@ -108,7 +111,7 @@ class Command(Algorithm):
 
     def _run(self, folder: Path, scratch: Path, feedback: Any) -> None:
         python, variables = self._environment
-        command = [python, "-m", "ladera", self.NAME, *self._arguments, f"--output={folder}"]
+        command = [python, "-m", "ladera", self.NAME, *self._arguments, self.output_argument(folder)]
         variables = {**variables, **self._proxy, "LADERA_PROGRESS": "lines"}
         log = Log(feedback)
         feedback.pushCommandInfo(shlex.join(command[2:]))

@@ -26,6 +26,7 @@ POINTS = _constant("ProcessingSourceType.VectorPoint", QgsProcessing, "TypeVecto
 LINES = _constant("ProcessingSourceType.VectorLine", QgsProcessing, "TypeVectorLine")
 POLYGONS = _constant("ProcessingSourceType.VectorPolygon", QgsProcessing, "TypeVectorPolygon")
 ANY_SHAPES = _constant("ProcessingSourceType.VectorAnyGeometry", QgsProcessing, "TypeVectorAnyGeometry")
+ANY_LAYERS = _constant("ProcessingSourceType.MapLayer", QgsProcessing, "TypeMapLayer")
 EVEN_INVALID = _constant(
     "ProcessingFeatureSourceFlag.SkipGeometryValidityChecks",
     QgsProcessingFeatureSource,

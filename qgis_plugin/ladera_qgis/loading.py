@@ -114,12 +114,12 @@ def _is_raster(node: Any) -> bool:
     return QgsLayerTree.isLayer(node) and isinstance(node.layer(), QgsRasterLayer)
 
 
-def announce(text: str, report: Path | None = None, is_bad: bool = False) -> None:
+def announce(text: str, report: Path | None = None, is_bad: bool = False, button: str = "Open the report") -> None:
     """Show a message over the map until it is closed. It replaces the message of the last run."""
-    QTimer.singleShot(AFTER_QGIS_MS, lambda: _push(text, report, is_bad))
+    QTimer.singleShot(AFTER_QGIS_MS, lambda: _push(text, report, is_bad, button))
 
 
-def _push(text: str, report: Path | None, is_bad: bool) -> None:
+def _push(text: str, report: Path | None, is_bad: bool, label: str) -> None:
     bar = utils.iface.messageBar()
     for earlier in bar.items():
         if earlier.property(IS_NEWS):
@@ -127,7 +127,7 @@ def _push(text: str, report: Path | None, is_bad: bool) -> None:
     message = bar.createMessage("Ladera", html.escape(text))
     message.setProperty(IS_NEWS, True)
     if report:
-        button = QPushButton("Open the report")
+        button = QPushButton(label)
         button.clicked.connect(lambda: _open(report))
         message.layout().addWidget(button)
     bar.pushWidget(message, Qgis.MessageLevel.Warning if is_bad else Qgis.MessageLevel.Success, 0)

@@ -14,10 +14,21 @@ from .fields import Flag, FormField
 from .site_fields import CONNECTION, DEM, EXPORT, GATE, GRADE, LAND, PARCEL, RACKS, ROWS, THE_REST, WEATHER
 
 DESIGN = (*WEATHER, *RACKS, *LAND, GATE, CONNECTION, GRADE, *ROWS, EXPORT, *THE_REST)
+NAMED_IN_LOG = 6
 
 
 def summary_in(folder: Path) -> dict[str, Any]:
     return json.loads((folder / "summary.json").read_text("utf-8"))
+
+
+def _what_was_read(account: dict[str, Any]) -> str:
+    """Say in one line what a file served as, and how much of it was left out or repaired."""
+    line = f"Read {account['file']} as {account['kind']}."
+    for label, key in (("Left out", "left_out"), ("Repairs", "repairs")):
+        names = list(dict.fromkeys(note["name"] for note in account[key]))
+        if names:
+            line += f" {label}: {'; '.join(names[:NAMED_IN_LOG])}{'; and more' * (len(names) > NAMED_IN_LOG)}."
+    return line
 
 
 class PlanAlgorithm(Command):
@@ -48,6 +59,12 @@ class PlanAlgorithm(Command):
             "DC_KWP": summary["layout"]["dc_kwp"],
             "ANNUAL_MWH": summary["energy"]["annual_mwh"],
         }
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+        results = super().processAlgorithm(parameters, context, feedback)
+        for account in summary_in(Path(results["OUTPUT"])).get("inputs", []):
+            feedback.pushInfo(_what_was_read(account))
+        return results
 
     def load(self, folder: Path, project: Any) -> None:
         summary = summary_in(folder)

@@ -11,13 +11,22 @@ from qgis.PyQt.QtGui import QIcon
 from .algorithm import icon
 from .check import CheckAlgorithm
 from .fetch import FetchAlgorithm
+from .inspection import InspectAlgorithm
 from .loading import layer_beside, open_report_of
 from .plan import OptimiseAlgorithm, PlanAlgorithm
 from .screen import ScreenAlgorithm
 from .set_up import SetUpAlgorithm
 
 # In the order of the menu.
-ALGORITHMS = (FetchAlgorithm, PlanAlgorithm, OptimiseAlgorithm, CheckAlgorithm, ScreenAlgorithm, SetUpAlgorithm)
+ALGORITHMS = (
+    FetchAlgorithm,
+    InspectAlgorithm,
+    PlanAlgorithm,
+    OptimiseAlgorithm,
+    CheckAlgorithm,
+    ScreenAlgorithm,
+    SetUpAlgorithm,
+)
 
 
 class Provider(QgsProcessingProvider):
@@ -73,4 +82,5 @@ class Plugin:
 
         field, wanted = ("TABLES", "tables") if name == CheckAlgorithm.NAME else ("PARCEL", "boundary")
         layer = layer_beside(self._iface.activeLayer(), wanted)
-        processing.execAlgorithmDialog(f"ladera:{name}", {field: layer} if layer else {})
+        has_field = name != InspectAlgorithm.NAME
+        processing.execAlgorithmDialog(f"ladera:{name}", {field: layer} if layer and has_field else {})

@@ -52,12 +52,17 @@ ROWS = (
     Setting("MODULES_ALONG", "Modules along a table", True, key="table.modules_along"),
 )
 EXPORT = Exports("EXPORT", "Further files to write", True)
+READING = (
+    Setting("WEATHER_COLUMNS", "Columns of the weather file", True, key="energy.columns"),
+    Setting("SKIP_REPAIRS", "Repairs to turn off", True, key="input.skip_repairs"),
+)
 THE_REST = (
     Setting("DESIGN_HOUR", "Shade-free from, solar hour", True, key="layout.design_hour"),
     Setting("DESIGN_DAY", "Shade-free on, MM-DD", True, key="layout.design_day"),
     Setting("SHADE_ANGLE", "Or shade-free above, °", True, key="layout.shade_angle"),
     Setting("MODULE", "Module (PAN file or CEC name)", True, key="module.model"),
     Setting("INVERTER", "Inverter (OND file or CEC name)", True, key="inverter.model"),
+    *READING,
     Flag("CONFIG", "Config file", True, "Any settings, in TOML. The fields here override it.", kind="file"),
     Lines("SETTINGS", "More settings, one a line", True, "Such as piles.spacing_m=5, or a flag such as --z-unit ft."),
 )

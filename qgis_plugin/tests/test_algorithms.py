@@ -20,7 +20,7 @@ def command(*words):
 
 def figures(folder):
     summary = json.loads((Path(folder) / "summary.json").read_text("utf-8"))
-    return {part: content for part, content in summary.items() if part != "warnings"}
+    return {part: content for part, content in summary.items() if part not in ("warnings", "inputs")}
 
 
 def test_plan_and_then_check_a_moved_table(qgis, site, tmp_path):
@@ -75,6 +75,14 @@ def test_optimise(qgis, site, tmp_path):
     assert command("optimise", site.dem, site.parcel, *flags, "-o", tmp_path / "theirs") == 0
     assert figures(tmp_path / "ours") == figures(tmp_path / "theirs")
     assert "optimum" in figures(tmp_path / "ours")
+
+
+def test_inspect(qgis, site, tmp_path):
+    done = qgis.attempt("inspect", LAYERS=site.parcel, FILE=site.weather, OUTPUT=tmp_path / "ours")
+    assert done.returncode == 0
+    assert f"{site.parcel.name}: shapes" in done.stdout
+    assert f"{site.weather.name}: weather" in done.stdout
+    assert (tmp_path / "ours" / "inputs.png").is_file()
 
 
 def test_screen(qgis, site, tmp_path):

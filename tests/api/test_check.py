@@ -74,6 +74,7 @@ def test_an_untouched_export_gives_its_own_summary(kind, name):
     assert (checked["site"]["name"], checked["works"]["piles"]) == (planned["site"]["name"], planned["works"]["piles"])
     assert set(faults_of(result)) <= {"shaded"}
     assert any("summary.json beside" in line for line in checked["warnings"])
+    assert not any(name in line for line in checked["warnings"])
 
 
 def test_a_table_moved_toward_the_row_in_front_is_named(tmp_path, capsys):

@@ -83,7 +83,7 @@ def test_a_clear_sky_gives_no_money_and_says_how_to_get_it():
 def test_nothing_is_on_by_default():
     found = small_plan(ghi=1570)
     assert found.summary.keys().isdisjoint({"finance", "emissions", "demand", "wind", "electrical", "storage"})
-    assert report_of(found).xpath("//section/@id") == ["rule-cost"]
+    assert report_of(found).xpath("//section/@id") == ["rule-cost", "inputs"]
 
 
 def test_the_currency_stays_text():

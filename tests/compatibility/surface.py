@@ -7,6 +7,7 @@ import json
 import shutil
 import tempfile
 from pathlib import Path
+from typing import get_args
 
 import ezdxf
 import geopandas as gpd
@@ -18,7 +19,6 @@ from ladera.cli import build_parser, main
 from ladera.config import FIELDS
 from ladera.config.output import EXPORTS
 from ladera.config.schema import allowed_values
-from ladera.study.settings import Options
 from tests.io.read.weather.files import hourly
 
 STORED = Path(__file__).with_name("format_1")
@@ -57,7 +57,8 @@ def _python():
 def _arguments(name, function):
     for place, each in enumerate(inspect.signature(function).parameters.values(), 1):
         if each.kind is each.VAR_KEYWORD:
-            yield from (f"python {name} keyword {option}" for option in Options.__annotations__)
+            (options,) = get_args(each.annotation)
+            yield from (f"python {name} keyword {option}" for option in options.__annotations__)
         else:
             way = "keyword" if each.kind is each.KEYWORD_ONLY else f"argument {place}"
             yield f"python {name} {way} {each.name}" + ("" if each.default is each.empty else f" = {each.default!r}")
@@ -109,6 +110,7 @@ def _outputs():
         ["tilt", "--weather=weather.csv", "--latitude=36"],
         ["adapt", "weather.csv", "weather.csv", "-o", "adapted.csv"],
         ["baseline", BILLS],
+        ["inspect", dem, parcel, "weather.csv", BILLS],
     ):
         yield from _printed(words[0], words)
 

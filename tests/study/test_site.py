@@ -91,11 +91,12 @@ def test_a_site_may_cross_a_zone_the_equator_or_the_antimeridian(longitude, lati
     uncut = shapely.transform(whole, lambda xy: np.column_stack([wrapped(xy[:, 0]), xy[:, 1]]))
     south, north = whole.bounds[1::2]
     halves = [shapely.box(west, south, west + 0.002, north) for west in (longitude - 0.002, wrapped(longitude))]
+    southern_half = shapely.transform(uncut, lambda xy: np.minimum(xy, (180, latitude)))
     for parcel in (uncut, shapely.MultiPolygon(halves)):
-        site = site_of(tiles, parcel, exclude=[uncut])
+        site = site_of(tiles, parcel, exclude=[southern_half])
         assert site.parcel.geom_type == "Polygon"
         assert site.parcel.area == pytest.approx(pyproj.Geod(ellps="WGS84").geometry_area_perimeter(whole)[0], rel=1e-5)
-        assert site.exclusions.area == pytest.approx(site.parcel.area, rel=1e-5)
+        assert site.exclusions.area == pytest.approx(site.parcel.area / 2, rel=1e-4)
         lonlat = site.frame.to_lonlat(np.column_stack([np.arange(-200.0, 200), np.zeros(400)]))
         expected = 100.3 + 5000 * wrapped(lonlat[:, 0] - longitude)
         assert site.ground.height(np.arange(-200, 200), 0) == pytest.approx(expected, abs=0.001)
@@ -120,7 +121,8 @@ def test_a_buffer_comes_from_the_feature_or_else_the_file(tmp_path):
 
 def test_an_exclusion_may_be_a_closed_path_or_one_layer_of_a_file(tmp_path):
     assert site_of(exclude=[shapes(shapely.box(0, 0, 20, 30).boundary)]).exclusions.area == pytest.approx(600)
-    site = site_of(exclude=[f"{forms.dxf_with_layers(field(), tmp_path)}#frame"], parcel_crs=UTM)
+    wide = shapes(shapely.box(-400, -400, 400, 400))
+    site = site_of(parcel=wide, exclude=[f"{forms.dxf_with_layers(field(), tmp_path)}#frame"], parcel_crs=UTM)
     assert site.exclusions.area == pytest.approx(projected(field().envelope, SITE_GRID).area, rel=1e-4)
 
 

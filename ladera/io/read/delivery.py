@@ -13,13 +13,14 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import IO, Any, TypeVar
 
 from ladera.errors import InputError, warn
+from ladera.io.account import note_left_out, note_used, on_trial, open_account
 from ladera.io.files import FilePath, WrongKindError, existing_file
 from ladera.io.limits import MAX_ARCHIVE_DEPTH, MAX_ARCHIVE_MEMBERS, MAX_FOLDER_FILES, MAX_UNPACKED_BYTES
 from ladera.io.read.text import listed
@@ -79,14 +80,36 @@ def read_each(members: Sequence[Member], read: Callable[[Member], Data], name: s
     found, skipped = [], []
     for member in members:
         try:
-            found.append(read(member))
+            with on_trial():
+                found.append(read(member))
         except WrongKindError as error:
             skipped.append((member.name, error))
+            note_left_out(member.name, "holds another kind of data")
     if skipped and not found:
         raise skipped[0][1]
     if skipped:
         warn(f"These files in {name} hold another kind of data, and were skipped: {listed(n for n, _ in skipped)}.")
     return found
+
+
+def note_members(delivery: Delivery, chosen: Collection[Member], read_as: str) -> None:
+    """Account for each file of a folder or an archive, except those that already have a note."""
+    noted = {note["name"] for note in open_account().left_out}
+    stems = {member.path.with_suffix("") for member in chosen}
+    for member in [] if delivery.is_single else delivery.members:
+        if member.name in noted:
+            continue
+        if member in chosen:
+            note_used(member.name, read_as)
+        elif member.path.with_suffix("") not in stems:  # a .prj or a .dbf goes with its own file
+            note_left_out(member.name, f"another file gives the {read_as}")
+
+
+def name_of(source: object) -> str:
+    """Name a source in an account: a file without its folder, or else the type of the object."""
+    if isinstance(source, str | os.PathLike):
+        return Path(source).name or Path(source).absolute().name
+    return f"the {type(source).__name__}"
 
 
 def _packing(file: Path) -> str | None:

@@ -1,7 +1,7 @@
 """Tell the format of a terrain or shape file from its first bytes, or failing that from its name."""
 
 import re
-from enum import Enum, auto
+from enum import Enum
 from pathlib import Path
 
 from ladera.errors import InputError
@@ -9,21 +9,21 @@ from ladera.io.files import decode
 
 
 class Format(Enum):
-    RASTER = auto()
-    VRT = auto()
-    LIDAR = auto()
-    LANDXML = auto()
-    GSI_DEM = auto()  # the elevation GML of Japan's mapping agency
-    TABLE = auto()  # rows of coordinates in plain text, or WKT
-    JSON = auto()  # GeoJSON or Esri JSON
-    GML = auto()
-    KML = auto()
-    DXF = auto()
-    SHAPEFILE = auto()
-    GEOPACKAGE = auto()
-    FLATGEOBUF = auto()
-    CLOSED_CAD = auto()  # DWG and DGN
-    OTHER = auto()
+    RASTER = "raster"
+    VRT = "VRT"
+    LIDAR = "LAS"
+    LANDXML = "LandXML"
+    GSI_DEM = "GSI elevation GML"  # of Japan's mapping agency
+    TABLE = "text"  # rows of coordinates, or WKT
+    JSON = "GeoJSON or Esri JSON"
+    GML = "GML"
+    KML = "KML"
+    DXF = "DXF"
+    SHAPEFILE = "shapefile"
+    GEOPACKAGE = "GeoPackage"
+    FLATGEOBUF = "FlatGeobuf"
+    CLOSED_CAD = "DWG or DGN"
+    OTHER = "unknown"
 
 
 HEAD_BYTES = 2**16

@@ -1,5 +1,6 @@
 """Lists of points in text: XYZ, PNEZD, and CSV with a header. Both surveys and parcel corners come in this form."""
 
+import dataclasses
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray
+from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
 from ladera.io.files import WrongKindError
 from ladera.io.limits import MAX_CSV_COLUMNS, MAX_SURVEY_POINTS
 from ladera.io.read.angles import HEMISPHERES, Axis, is_south_or_west, parse_angle
+from ladera.io.read.named_columns import ColumnNames, NamedColumn
 from ladera.io.read.text import (
     BLANKS,
     DELIMITERS,
@@ -53,7 +56,8 @@ class PointList:
     order: AxisOrder = "stated"
     in_degrees: bool = False  # the header says so
     unit_m: float | None = None  # of `xy`, if the header gives it
-    height_column: str | None = None  # in a file with no header
+    height_column: str | None = None  # in a file with no header, or as the user names it
+    height_unit: str | None = None
 
 
 def column_named(names: list[str], wanted: tuple[str, ...]) -> str | None:
@@ -63,9 +67,38 @@ def column_named(names: list[str], wanted: tuple[str, ...]) -> str | None:
     return next((names[bare.index(word)] for word in wanted if word in bare), None)
 
 
-def read_point_list(file: Path, order: str | None, with_heights: bool) -> PointList:
-    """Read a file's points. `order` is 'en' or 'ne', and applies if there is no header or it says only X and Y."""
+def read_point_list(file: Path, config: InputConfig, with_heights: bool) -> PointList:
+    """Read a file's points. `config.point_order` applies if there is no header, or it says only X and Y."""
     lines = read_lines(file, MAX_SURVEY_POINTS)
+    given = ColumnNames.parse(config.columns, "input.columns", ("x", "y", "z"))
+    points = _by_given_names(lines, file, given) or _by_own_names(lines, file, config.point_order, with_heights)
+    if with_heights and "z" in given.entries:
+        height = given.required_among(list(points.table), file.name)["z"] if given.entries["z"] else NamedColumn(())
+        column = height.headers[0] if height.headers else points.height_column
+        points = dataclasses.replace(points, height_column=column, height_unit=height.unit or None)
+    return points
+
+
+def _by_given_names(lines: list[str], file: Path, given: ColumnNames) -> PointList | None:
+    """Read the columns that input.columns names as x and y. It serves every list of points, so a file may lack them."""
+    if not given.entries.keys() >= {"x", "y"}:
+        return None
+    for number, line in enumerate(lines[:HEADER_SEARCH_LINES], 1):
+        for delimiter in DELIMITERS:
+            names = [plain_name(cell) for cell in split_cells(line[:10_000], delimiter)]
+            x, y = (given.among(names).get(axis, NamedColumn(())) for axis in "xy")
+            if x.headers and y.headers:
+                table = _data_rows(table_from(lines, number, delimiter, names, file), file)
+                east, north = (
+                    next(name for name in table if name.startswith(axis.headers[0] + " (") or name == axis.headers[0])
+                    for axis in (x, y)
+                )
+                xy, _ = _coordinates(table, east, north, file)
+                return PointList(table, xy, (east, north), unit_m=length_unit_m(x.unit or east))
+    return None
+
+
+def _by_own_names(lines: list[str], file: Path, order: str | None, with_heights: bool) -> PointList:
     if (table := _table_under_header(lines, file)) is not None:
         return _with_header(_data_rows(table, file), file, order)
     for number, line in enumerate(lines[:HEADER_SEARCH_LINES]):
@@ -238,5 +271,6 @@ def _hemisphere_letters(column: pd.Series) -> pd.Series | None:
 
 def _no_coordinates(file: Path) -> WrongKindError:
     return WrongKindError(
-        f"{file.name} has no coordinates that Ladera can find. Head its columns x, y and z, or lon and lat."
+        f"{file.name} has no coordinates that Ladera can find. Head its columns x, y and z, or lon and lat, "
+        "or name them, as --set input.columns=x=Rechts,y=Hoch,z=Kote."
     )

@@ -49,14 +49,27 @@ def label_of(cells: Iterable[str]) -> str:
 
 
 def read_csv_table(path: FilePath, is_header: Callable[[list[str]], bool]) -> pd.DataFrame:
-    """The rows under the first line that `is_header` accepts, as stripped text, indexed by line number."""
+    """Read the rows under the first line that `is_header` accepts, as stripped text, indexed by line number.
+
+    The text above that line is in `attrs["above"]`.
+    """
     lines = read_lines(path, MAX_CSV_LINES)
     for number, line in enumerate(lines[:HEADER_SEARCH_LINES], 1):
         for delimiter in sorted(DELIMITERS, key=lambda mark: (mark not in line, mark == " ")):
             names = [plain_name(cell) for cell in split_cells(line, delimiter)]
             if any(names) and not line.lower().lstrip('"').startswith("sep=") and is_header(names):
-                return table_from(lines, number, delimiter, names, path)
+                table = table_from(lines, number, delimiter, names, path)
+                table.attrs["above"] = plain_name(" ".join(lines[: number - 1])[:10_000])
+                return table
     raise InputError(f"{Path(path).name} has no header row with the columns that are needed. Check their names.")
+
+
+def widest_row_of_names(lines: list[str]) -> list[str]:
+    """Guess the header of a table that was not understood, so that a message can list its columns."""
+    rows = (split_cells(line[:10_000], mark) for line in lines[:HEADER_SEARCH_LINES] for mark in DELIMITERS[:-1])
+    wordy = [row for row in rows if not any(re.fullmatch(r"[-+\d.,:/ ]+", cell) for cell in row)]
+    widest = max(wordy, key=len, default=[])
+    return [plain_name(cell) for cell in widest]
 
 
 def read_lines(path: FilePath, most: int) -> list[str]:
@@ -110,6 +123,7 @@ def table_from(lines: list[str], skip: int, delimiter: str, names: list[str], pa
     table = pd.DataFrame(cells[keep, : len(names)], index=line_numbers[keep], columns=unique, dtype=object)
     sample = table.iloc[:: max(1, table.size // 5000)].to_numpy().ravel()
     table.attrs["decimal"] = _decimal_mark(list(sample))
+    table.attrs["delimiter"] = delimiter
     return table
 
 

@@ -7,6 +7,7 @@ import zoneinfo
 import numpy as np
 import pandas as pd
 
+from ladera.io.account import open_account
 from ladera.io.files import FilePath
 from ladera.io.read.text import bad_cell
 
@@ -18,6 +19,7 @@ CLOCK = re.compile(
     r"(z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?"
 )
 INTERVAL = re.compile(r"(\d{4}-\d\d-\d\d[T ][^/]+?) ?/ ?\d{4}-\d\d-\d\d[T ].+", re.IGNORECASE)
+FROM_AND_TO = re.compile(r"(.+?:\d\d(?: ?[AP]M)?) (?:-|–|to|bis) .*\d:\d\d.*", re.IGNORECASE)
 UNIX_TIME = re.compile(r"\d{9,13}(?:[.,]0+)?")
 SPREADSHEET_TIME = re.compile(r"[3-6]\d{4}(?:[.,]\d+)?")  # 1982 to 2091
 SPREADSHEET_EPOCH = pd.Timestamp("1899-12-30")  # a date that lost its format is a count of days from here
@@ -29,7 +31,7 @@ NOT_A_TIME = "which is not a date and time. Write it as 2024-01-31 13:00"
 
 
 def to_times(column: pd.Series, path: FilePath, day_first: bool | None = None) -> pd.DatetimeIndex:
-    """Read a column of dates and times: written out, ISO intervals (their starts), Unix time or spreadsheet days.
+    """Read a column of dates and times: written out, as intervals (their starts), Unix time or spreadsheet days.
 
     The result has a time zone if the cells do: their UTC offset if all share one, or else UTC.
     """
@@ -38,6 +40,8 @@ def to_times(column: pd.Series, path: FilePath, day_first: bool | None = None) -
         return counted
     if cells and INTERVAL.fullmatch(cells[0]):
         cells = [cell.partition("/")[0].strip() for cell in cells]
+    elif cells and FROM_AND_TO.fullmatch(cells[0]):
+        cells = [FROM_AND_TO.sub(r"\1", cell) for cell in cells]
     stamps = [STAMP.fullmatch(cell.lower()) for cell in cells]
     if not all(stamps):
         raise bad_cell(column, np.array([stamp is None for stamp in stamps]), path, NOT_A_TIME)
@@ -57,6 +61,13 @@ def to_times(column: pd.Series, path: FilePath, day_first: bool | None = None) -
         raise bad_cell(column, np.isnan(offset_s), path, "with no UTC offset, unlike others. Add it")
     times = (times - offset_s.astype("m8[s]")).tz_localize("UTC")
     return times if np.ptp(offset_s) else times.tz_convert(dt.timezone(dt.timedelta(seconds=offset_s[0])))
+
+
+def note_times(clock: pd.DatetimeIndex, step_h: float, has_years: bool = True) -> None:
+    """Note the span and the step of a series in its account."""
+    form = "%Y-%m-%d %H:%M" if has_years else "%m-%d %H:%M"
+    span = {"start": clock.min().strftime(form), "end": clock.max().strftime(form)}
+    open_account().extent |= {**span, "step_min": round(60 * step_h)}
 
 
 def utc_offset_in(text: str) -> float | None:

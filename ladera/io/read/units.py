@@ -28,7 +28,7 @@ SPEED_M_S |= dict.fromkeys(("kn", "kt", "kts", "knot", "knots", "nudos"), 1852 /
 TEMPERATURE_SCALES = dict.fromkeys(("c", "celsius", "centigrade"), (0.0, 1.0))
 TEMPERATURE_SCALES |= dict.fromkeys(("f", "fahrenheit"), (32.0, 1.8)) | dict.fromkeys(("k", "kelvin"), (273.15, 1.0))
 WORDS = (
-    (r"\bper\b|^deg(rees?)?|^o(?=[cf]$)|^grados", ""),
+    (r"\bper\b|^deg(rees?)?|^o(?=[cf]$)|^gra(dos|den|us|d)", ""),
     (r"(square|sq\.?) ?met(er|re)s?", "m2"),
     (r"kilomet(er|re)s?", "km"),
     (r"met(er|re)s?", "m"),
@@ -36,12 +36,19 @@ WORDS = (
     (r"hours?|hr\b", "h"),
     (r"sec(onds?)?", "s"),
 )
+FACTOR = re.compile(r"\s*(0[.,]\d+|10+)\s*[*x]?\s*(\D.*)")  # as in 0.1 m/s
 
 
 def length_unit_m(text: str | None) -> float | None:
     """Metres in the unit that a name or a label mentions: 'US survey foot', 'Elev_ft', 'Z (cm)'. None for none."""
     words = " ".join(re.findall(r"[a-z]+", plain_name((text or "")[:200])))
     return next((metres for spelling, metres in LENGTHS_M.items() if re.search(rf"\b({spelling})\b", words)), None)
+
+
+def split_factor(unit: str) -> tuple[float, str]:
+    """Split a unit such as '0.1 m/s' into its factor and the unit itself."""
+    match = FACTOR.fullmatch(unit)
+    return (float(match[1].replace(",", ".")), match[2]) if match else (1.0, unit)
 
 
 def in_w_m2(values: FloatArray, unit: str, step_h: float) -> FloatArray | None:
@@ -67,8 +74,12 @@ def in_m_s(values: FloatArray, unit: str) -> FloatArray | None:
 
 
 def is_weather_unit(text: str) -> bool:
-    spelling = _spelling(text)
+    spelling = _spelling(split_factor(text)[1])
     return any(spelling in table for table in (POWER_W_M2, ENERGY_J_M2, SPEED_M_S, TEMPERATURE_SCALES))
+
+
+def is_speed_unit(text: str) -> bool:
+    return _spelling(split_factor(text)[1]) in SPEED_M_S
 
 
 def _spelling(unit: str) -> str:

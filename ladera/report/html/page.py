@@ -18,6 +18,7 @@ from ladera.io.write.markup import without_controls
 from ladera.io.write.styles import Layers
 from ladera.report.html import headline, sections
 from ladera.report.html.appraisal import feasibility
+from ladera.report.html.inputs import what_was_read
 from ladera.report.html.map_data import map_data, pile_data
 from ladera.report.html.parts import Section, Subject, Summary
 from ladera.report.html.row_section import row_section
@@ -33,6 +34,7 @@ PAGE: list[Sequence[Column]] = [
     [[other_designs, sections.spacings_compared, sections.backtracking_compared, feasibility]],
     [[sections.earthworks]],
     [[sections.quantities], [sections.assumptions]],
+    [[what_was_read]],
 ]
 
 

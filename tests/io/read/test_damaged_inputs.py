@@ -4,11 +4,12 @@ import os
 import random
 import re
 import socket
+from contextlib import suppress
 
 import pytest
 
 from ladera.config.reading import InputConfig
-from ladera.errors import InputError, collect_warnings
+from ladera.errors import InputError, NoResultError, collect_warnings
 from ladera.io.read.config_file import read_config
 from ladera.io.read.equipment.lookup import equipment_settings
 from ladera.io.read.text import read_csv_table, to_numbers
@@ -54,9 +55,12 @@ def assert_only_clean_errors(path, read):
 def test_damaged_boundaries(name, tmp_path):
     write, _, settings = shape_forms.FORMS[name]
     config = InputConfig(**settings)
-    assert_only_clean_errors(
-        write(field(), tmp_path), lambda path: read_site(None, path, [(path, 1)], [(path, 2)], config, 0)
-    )
+
+    def read(path):
+        with suppress(NoResultError):  # the boundary is its own exclusion
+            read_site(None, path, [(path, 1)], [(path, 2)], config, 0)
+
+    assert_only_clean_errors(write(field(), tmp_path), read)
 
 
 @pytest.mark.parametrize(
@@ -96,6 +100,7 @@ def test_xml_entities_are_never_loaded(tmp_path):
             read_site(None, path, [], [], InputConfig(), 0)
 
 
+@pytest.mark.filterwarnings("ignore::ladera.errors.LaderaWarning")
 def test_no_input_reaches_a_server(tmp_path, monkeypatch):
     monkeypatch.setenv("GDAL_HTTP_TIMEOUT", "1")
     with socket.create_server(("127.0.0.1", 0)) as server:

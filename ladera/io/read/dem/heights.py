@@ -7,6 +7,7 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 from ladera.errors import InputError, warn
+from ladera.io.account import note_left_out
 from ladera.io.read.point_list import column_named
 from ladera.io.read.text import listed, plain_name, to_numbers
 from ladera.io.read.units import length_unit_m
@@ -35,9 +36,12 @@ def height_column(table: pd.DataFrame, name: str, chosen: str | None, may_guess:
         return match
     columns = [column for column in table.columns if not NOT_THE_GROUND.search(plain_name(column))]
     columns = [column for column in columns if _has_values(table[column])]
-    if known := column_named(columns, NAMES):
+    known = column_named(columns, NAMES)
+    if known and _is_varying_number(table[known]):
         return known
     varying = [column for column in columns if _is_varying_number(table[column])]
+    if known:
+        return _in_place_of_level(known, varying, table, name)
     likely = [column for column in varying if NAME_PARTS.search(plain_name(column))]
     guessed = [column for column in varying if may_guess and not NOT_A_HEIGHT.search(plain_name(column))]
     candidates = likely or guessed
@@ -46,6 +50,23 @@ def height_column(table: pd.DataFrame, name: str, chosen: str | None, may_guess:
     if candidates and not likely:
         warn(f"The heights of {name} were taken from {candidates[0]!r}. If that is wrong, --set input.z_field=NAME.")
     return candidates[0] if candidates else None
+
+
+def _in_place_of_level(level: str, varying: list[str], table: pd.DataFrame, name: str) -> str:
+    """Find the real heights beside a column that holds one value, as the Z of shapes in 2D does."""
+    likely = [column for column in varying if NAME_PARTS.search(plain_name(column))]
+    if other := column_named(varying, NAMES) or (likely[0] if len(likely) == 1 else None):
+        warning = f"{name} has one value under {level!r}, so its heights were taken from {other!r}."
+        note_left_out(level, "the same in every row", f"{warning} If that is wrong, --set input.z_field=NAME.")
+        return other
+    is_zero = not pd.to_numeric(table[level], errors="coerce").fillna(0).any()
+    possible = [column for column in varying if not NOT_A_HEIGHT.search(plain_name(column))]
+    if is_zero and possible:
+        raise InputError(
+            f"{name} has only 0 under {level!r}, and may have its heights in {listed(possible)}. "
+            "Choose with --set input.z_field=NAME."
+        )
+    return level
 
 
 def heights_in(column: pd.Series, name: str) -> FloatArray:

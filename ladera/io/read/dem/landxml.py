@@ -8,8 +8,9 @@ import numpy as np
 
 from ladera.arrays import FloatArray
 from ladera.errors import InputError
+from ladera.io.account import note_left_out, note_used
 from ladera.io.files import WrongKindError
-from ladera.io.read.dem.surface import Surface
+from ladera.io.read.dem.surveyed import SurveyedGround
 from ladera.io.read.landxml import listed_points, open_landxml
 from ladera.io.read.text import listed, plain_name
 
@@ -19,13 +20,13 @@ BREAKLINES = "SourceData/Breaklines/Breakline/PntList3D"
 CONTOURS = "SourceData/Contours/Contour"
 
 
-def read_landxml(file: Path, surface_name: str | None) -> Surface:
+def read_landxml(file: Path, surface_name: str | None) -> SurveyedGround:
     """One surface: its triangles, or else the contours and points that define it. With no surface, the CgPoints."""
     document = open_landxml(file)
     element = _chosen(document.root, file.name, surface_name)
     try:
         if element is None:
-            surface = Surface(file.name, _points(_with_heights(list(document.root.iter("CgPoint")))))
+            surface = SurveyedGround(file.name, _points(_with_heights(list(document.root.iter("CgPoint")))))
         elif element.find(TIN_POINTS) is not None:
             surface = _tin(element, file.name)
         else:
@@ -50,6 +51,11 @@ def _chosen(root: Element, name: str, wanted: str | None) -> Element | None:
     if surfaces and len(matches) != 1:
         names = listed(surface.get("name", "") for surface in surfaces)
         raise InputError(f"{name} has these surfaces: {names}. Choose one with --set input.dem_layer=NAME.")
+    for surface in surfaces:
+        if surface in matches:
+            note_used(f"surface {surface.get('name', '')}", "ground")
+        else:
+            note_left_out(f"surface {surface.get('name', '')}", "not chosen" if wanted else "it has no TIN")
     return matches[0] if matches else None
 
 
@@ -62,7 +68,7 @@ def _points(marks: list[Element]) -> FloatArray:
     return northing_first[:, [1, 0, 2]]
 
 
-def _tin(surface: Element, name: str) -> Surface:
+def _tin(surface: Element, name: str) -> SurveyedGround:
     marks = _with_heights(surface.findall(TIN_POINTS))
     index = {mark.get("id", "").strip(): number for number, mark in enumerate(marks)}
     faces = surface.findall("Definition/Faces/F")
@@ -70,10 +76,10 @@ def _tin(surface: Element, name: str) -> Surface:
         [index[id_] for id_ in (face.text or "").split()] for face in faces if face.get("i") not in ("1", "true")
     )
     triangles = [(face[0], face[n - 1], face[n]) for face in visible for n in range(2, len(face))]
-    return Surface(name, _points(marks), np.array(triangles, int).reshape(-1, 3) if faces else None)
+    return SurveyedGround(name, _points(marks), np.array(triangles, int).reshape(-1, 3) if faces else None)
 
 
-def _source_data(surface: Element, name: str) -> Surface:
+def _source_data(surface: Element, name: str) -> SurveyedGround:
     lines = [listed_points(points) for points in surface.iterfind(BREAKLINES)]
     for contour in surface.iterfind(CONTOURS):
         lists = (child for child in contour if child.tag in ("PntList2D", "PntList3D"))
@@ -81,4 +87,4 @@ def _source_data(surface: Element, name: str) -> Surface:
     spots = np.vstack([np.empty((0, 3)), *map(listed_points, surface.iterfind(SOURCE_POINTS))])
     sizes = [len(points) for points in lines] + [1] * len(spots)
     line = np.repeat(np.arange(len(sizes)), sizes) if lines else None
-    return Surface(name, np.vstack([*lines, spots]), line=line)
+    return SurveyedGround(name, np.vstack([*lines, spots]), line=line)

@@ -1,6 +1,6 @@
 """A DEM of one or many rasters, and the ground that it gives a site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -8,8 +8,10 @@ import numpy as np
 import pyproj
 
 from ladera.arrays import Bounds, FloatArray, IntArray
+from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
 from ladera.io import crs as systems
+from ladera.io.account import account_for
 from ladera.io.limits import MAX_GROUND_CELLS
 from ladera.io.read.dem import quality
 from ladera.io.read.dem.overlaps import check_rasters_agree
@@ -41,17 +43,25 @@ class Dem:
     rasters: tuple[Raster, ...]
     survey_crs: pyproj.CRS | None  # the user's projected system, if any
     point_spacing_m: float = 0.0  # of the points from which it was gridded
-    fills_pinholes: bool = False
+    config: InputConfig = field(default_factory=InputConfig)
 
     @property
     def crs(self) -> pyproj.CRS:
         return self.rasters[0].crs
+
+    @property
+    def lonlat_bounds(self) -> Bounds:
+        return systems.bounds_of(self._boxes.reshape(-1, 2))
 
     def touches(self, lonlat: Bounds) -> bool:
         return bool(systems.overlapping(self._boxes, lonlat).any())
 
     def ground(self, frame: Frame, bounds: Bounds) -> Ground:
         """The ground over part of a frame, on the DEM's own grid, and as far as the DEM reaches."""
+        with account_for(self.name, "terrain", resume=True):
+            return self._checked_ground(frame, bounds)
+
+    def _checked_ground(self, frame: Frame, bounds: Bounds) -> Ground:
         area_m2 = (bounds[2] - bounds[0]) * (bounds[3] - bounds[1])
         found = self._windows(frame, bounds, int(np.clip(2 * area_m2 / FINEST_CELL_M**2, 10_000, MAX_GROUND_CELLS)))
         if not found:
@@ -71,9 +81,10 @@ class Dem:
         if tile is not None:
             quality.warn_of_tile_steps(ground, frame, tile, [raster.name for raster in rasters])
         if not self.point_spacing_m:  # a survey was checked point by point
-            ground = quality.without_spikes(ground, frame, self.name)
-            ground = quality.without_terraces(ground, rasters[0].unit_m, self.name)
-            quality.check_pinholes(ground, self.fills_pinholes, self.name)
+            repairs = self.config.repairs
+            ground = quality.without_spikes(ground, frame, self.name) if "spikes" in repairs else ground
+            ground = quality.without_terraces(ground, rasters[0].unit_m, self.name, repairs)
+            quality.check_pinholes(ground, self.config.fill_pinholes, self.name)
         return ground
 
     def far_ground(self, frame: Frame, near: Bounds) -> Ground | None:
@@ -95,6 +106,11 @@ class Dem:
         if reach_m < 100 or not found or _cells(found) <= _cells(self._windows(frame, near, HORIZON_CELLS)):
             return None
         return _merged(found, frame, bounds, HORIZON_CELLS, is_site=False).ground
+
+    def overview(self, frame: Frame, bounds: Bounds) -> Ground | None:
+        """Read coarse ground for a picture, with no repair but that of voids. Return None if the DEM is elsewhere."""
+        found = self._windows(frame, bounds, HORIZON_CELLS)
+        return _merged(found, frame, bounds, HORIZON_CELLS, is_site=False).ground if found else None
 
     @cached_property
     def _boxes(self) -> FloatArray:

@@ -8,8 +8,9 @@ import shapely
 
 from ladera.arrays import Bounds, FloatArray
 from ladera.errors import InputError, warn
+from ladera.io.account import note_left_out
 from ladera.io.read.dem.raster import Raster
-from ladera.io.read.dem.surface import Surface
+from ladera.io.read.dem.surveyed import SurveyedGround
 from ladera.io.read.text import listed
 
 # Words in file names, as mapping agencies and drone software use them.
@@ -63,7 +64,7 @@ def check_rasters_agree(rasters: list[Raster], site: Bounds) -> None:
             raise _two_candidates(fine.name, coarse.name, f"up to {np.nanmax(apart_m):,.1f} m")
 
 
-def check_surveys_agree(surfaces: list[Surface]) -> None:
+def check_surveys_agree(surfaces: list[SurveyedGround]) -> None:
     """Refuse two surveys of the same ground of which one lies above the other. They must be in the same units."""
     from scipy.spatial import KDTree
 
@@ -100,6 +101,8 @@ def _without_covered(rasters: list[Raster], is_lesser: list[bool], is_better: li
             listed(one.name for one in itertools.compress(rasters, flags)) for flags in (is_better, dropped)
         )
         warn(f"In {name}, {used} and {skipped} cover the same ground. By their names, {used} was used as the terrain.")
+    for raster in itertools.compress(rasters, dropped):
+        note_left_out(raster.name, "by its name, it is not the bare ground")
     return list(itertools.compress(rasters, ~dropped))
 
 

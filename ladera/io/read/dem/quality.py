@@ -10,10 +10,12 @@ import numpy as np
 import pyproj
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
+from ladera.config.reading import ALL_REPAIRS, Repair
 from ladera.errors import warn
+from ladera.io.account import note_repair
 from ladera.io.crs import to_lonlat
 from ladera.io.read.dem.raster import Raster, Window
-from ladera.io.read.dem.surface import Surface
+from ladera.io.read.dem.surveyed import SurveyedGround
 from ladera.io.read.dem.voids import fill_pinholes, pinholes
 from ladera.terrain import grid_blunders, point_blunders
 from ladera.terrain.frame import Frame
@@ -29,15 +31,16 @@ MOST_BLUNDER_SHARE = 0.02  # of a large survey; more such points are vegetation,
 def without_false_floors(raster: Raster, window: Window, is_reported: bool) -> FloatArray:
     """A window's heights, with NaN where an undeclared value fills a void."""
     z = raster.heights(window)
-    for floor_m in grid_blunders.false_floors(z, raster.unit_m):
+    for floor_m in grid_blunders.false_floors(z, raster.unit_m) if raster.finds_voids else []:
         row, column = np.nonzero(z == floor_m)
         z[row, column] = np.nan
         if is_reported:
             middle = len(row) // 2
             place = raster.lonlat_at(window.to_grid(np.array([[column[middle], row[middle]]])))
-            warn(
+            note_repair(
+                "voids",
                 f"{raster.name} has {len(row):,} cell(s) at exactly {floor_m / raster.unit_m:g}, far from the ground "
-                f"beside them, around {_lonlat_text(place)}. They were read as no data."
+                f"beside them, around {_lonlat_text(place)}. They were read as no data.",
             )
     return z
 
@@ -46,31 +49,36 @@ def without_spikes(ground: Ground, frame: Frame, name: str) -> Ground:
     row, column, around_m = grid_blunders.spike_cells(ground.z, ground.resolution_m)
     if not len(row):
         return ground
-    warn(
+    note_repair(
+        "spikes",
         f"{name} has {len(row):,} cell(s) that are spikes or pits of up to "
         f"{np.abs(ground.z[row, column] - around_m).max():,.0f} m, at {_cells_text(ground, frame, row, column)}. "
-        "They were given the height of the ground around them. If one is a mast, give it to --obstacles."
+        "They were given the height of the ground around them. If one is a mast, give it to --obstacles.",
     )
     z = ground.z.copy()
     z[row, column] = around_m
     return dataclasses.replace(ground, z=z)
 
 
-def without_terraces(ground: Ground, unit_m: float, name: str) -> Ground:
+def without_terraces(ground: Ground, unit_m: float, name: str, repairs: frozenset[Repair]) -> Ground:
     """Smooth the false terraces that come from rounded heights, or from repeating the cells of a coarser DEM."""
-    z, repeats = ground.z, repeat_lengths(ground.z)
-    if rounding_m := rounding_step(z, unit_m):
-        is_notable = rounding_m / ground.resolution_m > NOTABLE_STEP_SLOPE
-        remedy = "Its steps were smoothed out, but slopes" if is_notable else "Slopes"
-        warn(f"{name} is rounded to whole {'metres' if rounding_m == 1 else 'feet'}. {remedy} are approximate.")
-        z = without_steps(z, rounding_m) if is_notable else z
+    z = ground.z
+    repeats = repeat_lengths(z) if "repeats" in repairs else None
+    if rounding_m := "steps" in repairs and rounding_step(z, unit_m):
+        rounded = f"{name} is rounded to whole {'metres' if rounding_m == 1 else 'feet'}."
+        if rounding_m / ground.resolution_m > NOTABLE_STEP_SLOPE:
+            note_repair("steps", f"{rounded} Its steps were smoothed out, but slopes are approximate.")
+            z = without_steps(z, rounding_m)
+        else:
+            warn(f"{rounded} Slopes are approximate.")
     if repeats:
         column_m, row_m = 1 / np.linalg.norm(ground.cells_per_m, axis=1)
         true_cell_m = max(repeats[0] * row_m, repeats[1] * column_m)
-        warn(
+        note_repair(
+            "repeats",
             f"{name} repeats each height over about {repeats[0]:.2g} by {repeats[1]:.2g} cells, so its true "
             f"resolution is {true_cell_m:.3g} m, not {ground.resolution_m:.3g} m. It was interpolated at the true "
-            "resolution to remove the false terraces. Use the original DEM if you can."
+            "resolution to remove the false terraces. Use the original DEM if you can.",
         )
         z = without_repeats(z, repeats)
     return ground if z is ground.z else dataclasses.replace(ground, z=z)
@@ -98,13 +106,14 @@ def warn_of_tile_steps(ground: Ground, frame: Frame, tile: IntArray, names: list
         )
 
 
-def without_strays(surface: Surface) -> Surface:
+def without_strays(surface: SurveyedGround) -> SurveyedGround:
     is_stray = point_blunders.stray_points(surface.points)
     if not is_stray.any():
         return surface
-    warn(
+    note_repair(
+        "strays",
         f"{surface.name} has {is_stray.sum():,} point(s) far outside the rest of the survey, which were left out: "
-        f"{_points_text(surface.points[is_stray])}."
+        f"{_points_text(surface.points[is_stray])}.",
     )
     return surface.without(is_stray)
 
@@ -116,21 +125,28 @@ class SurveyCheck:
     unit_m: float
     z_unit_m: float  # of the file's heights, which messages quote as written
     local_crs: pyproj.CRS | None = None  # if x and y are not the file's own; messages then give degrees
+    repairs: frozenset[Repair] = ALL_REPAIRS
 
-    def without_unlevelled(self, surface: Surface) -> Surface:
+    def without_unlevelled(self, surface: SurveyedGround) -> SurveyedGround:
         """A point that was never levelled is exported at height 0, or with a mark such as -99."""
         is_unlevelled = point_blunders.unlevelled_points(surface.points[:, 2], self.z_unit_m)
-        if not is_unlevelled.any():
+        if surface.line is not None:  # a whole line at 0 is the shore, since plan linework has been left out already
+            is_unlevelled &= ~point_blunders.on_contours(surface.points, surface.line) | (surface.points[:, 2] != 0)
+        if not is_unlevelled.any() or "voids" not in self.repairs:
             return surface
-        warn(
+        note_repair(
+            "voids",
             f"{surface.name} has {is_unlevelled.sum():,} point(s) with no real height, far under the rest, which "
-            f"were left out: {self._text(surface.points[is_unlevelled])}."
+            f"were left out: {self._text(surface.points[is_unlevelled])}.",
         )
         return surface.without(is_unlevelled)
 
-    def without_blunders(self, surface: Surface, faces: IntArray) -> Surface:
+    def without_blunders(self, surface: SurveyedGround, faces: IntArray) -> SurveyedGround:
         """Mend mistyped heights, given a triangulation of the points."""
-        name, points = surface.name, surface.points.copy()
+        if "spikes" not in self.repairs:
+            return surface
+        name = surface.name
+        points = surface.points.copy()
         points_m = points * (self.unit_m, self.unit_m, 1)
         on_wrong_contour = self._mislabelled_contours(surface, points_m, faces)
         points_m[on_wrong_contour, 2] = np.nan
@@ -146,22 +162,24 @@ class SurveyCheck:
                 f"{self._text(points[found.wrong])}. They were kept. Give the ground points alone."
             )
         elif len(found.wrong):
-            warn(
+            note_repair(
+                "spikes",
                 f"{name} has {len(found.wrong):,} point(s) too far above or below all their neighbours to be ground: "
-                f"{self._text(points[found.wrong])}. Those heights were left out, and interpolated."
+                f"{self._text(points[found.wrong])}. Those heights were left out, and interpolated.",
             )
             points[found.wrong, 2] = found.ground_m
         return dataclasses.replace(surface, points=points).without(on_wrong_contour)
 
-    def _mislabelled_contours(self, surface: Surface, points_m: FloatArray, faces: IntArray) -> BoolArray:
+    def _mislabelled_contours(self, surface: SurveyedGround, points_m: FloatArray, faces: IntArray) -> BoolArray:
         if surface.line is None:
             return np.zeros(len(points_m), bool)
         is_wrong = point_blunders.mislabelled_contours(points_m, surface.line, faces)
         if is_wrong.any():
             starts = surface.points[is_wrong][np.unique(surface.line[is_wrong], return_index=True)[1]]
-            warn(
+            note_repair(
+                "spikes",
                 f"{surface.name} has {len(starts):,} contour(s) far above or below those beside them, which were "
-                f"left out: {self._text(starts)}."
+                f"left out: {self._text(starts)}.",
             )
         return is_wrong
 

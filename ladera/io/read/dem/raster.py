@@ -17,8 +17,9 @@ from rasterio.transform import Affine
 
 from ladera.arrays import Bounds, FloatArray
 from ladera.config.reading import InputConfig
-from ladera.errors import InputError, warn
+from ladera.errors import InputError
 from ladera.io import crs as systems
+from ladera.io.account import note_left_out, note_repair
 from ladera.io.files import WrongKindError
 from ladera.io.limits import MAX_GROUND_CELLS
 from ladera.io.read.dem.gdal import GDAL_ERRORS, offline, open_raster
@@ -61,6 +62,7 @@ class Raster:
     has_overviews: bool
     unit_m: float  # of a height, after the band's own scale and offset
     lonlat_bounds: Bounds
+    finds_voids: bool = True  # that the file does not declare
 
     @property
     def cell_m(self) -> float:
@@ -108,8 +110,8 @@ class Raster:
     def heights(self, window: Window) -> FloatArray:
         """Metres, with NaN for no data, in a window that is inside the raster."""
         z = self._values(window)
-        if (z == 0).any() and self._zero_is_void(z):
-            warn(f"{self.name} has a border of zeros, which was read as no data.")
+        if self.finds_voids and (z == 0).any() and self._zero_is_void(z):
+            note_repair("voids", f"{self.name} has a border of zeros, which was read as no data.")
             z[z == 0] = np.nan
         return z
 
@@ -185,6 +187,8 @@ def _described(dataset: Any, source: Any, name: str, config: InputConfig, prj: P
     stated = systems.stated_crs(dataset.crs and dataset.crs.to_wkt()) or prj.crs
     crs = dem_crs(name, stated, bounds, in_degrees, config)
     check_on_the_earth(name, crs, bounds)
+    if dataset.count > 1:
+        note_left_out(f"bands 2 to {dataset.count} of {name}", "the heights are read from band 1")
     status = source.stat() if isinstance(source, Path) else None
     return Raster(
         name,
@@ -197,6 +201,7 @@ def _described(dataset: Any, source: Any, name: str, config: InputConfig, prj: P
         bool(dataset.overviews(1)),
         height_scale(name, crs, dataset.units[0] or prj.z_unit, config),
         systems.lonlat_bounds(crs, bounds) or (-180, -90, 180, 90),
+        "voids" in config.repairs,
     )
 
 

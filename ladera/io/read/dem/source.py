@@ -15,16 +15,18 @@ from rasterio.io import DatasetReaderBase
 
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
-from ladera.io.crs import for_drawings
+from ladera.io.account import account_for, note_used, on_trial
+from ladera.io.crs import for_drawings, unit_m, unit_name
 from ladera.io.files import FilePath, WrongKindError, existing_file, read_text
 from ladera.io.limits import MAX_TILES, MAX_UNPACKED_CELLS
-from ladera.io.read.delivery import Delivery, Member, opened, read_each
+from ladera.io.read.delivery import Delivery, Member, name_of, note_members, opened, read_each
 from ladera.io.read.dem.gdal import offline, open_raster
 from ladera.io.read.dem.mosaic import Dem
 from ladera.io.read.dem.overlaps import without_lesser_twins
 from ladera.io.read.dem.raster import Raster, geotiff_copy, read_raster
 from ladera.io.read.formats import Format, format_of
 from ladera.io.read.prj import prj_beside
+from ladera.io.read.shapes.placing import note_place
 from ladera.io.read.text import listed
 
 DemSource: TypeAlias = FilePath | Sequence[FilePath] | DatasetReaderBase
@@ -40,6 +42,27 @@ ALSO_TERRAIN = (Format.LIDAR, Format.LANDXML, Format.TABLE, Format.DXF)  # worth
 
 def open_dem(source: DemSource, config: InputConfig) -> Dem:
     """Open terrain. Rasters are only described here, and read by window later. Surveys are gridded now."""
+    with account_for(name_of(source), "terrain") as account:
+        dem = _opened(source, config)
+        account.file = dem.name
+        if account.crs is None:  # a survey has noted its own, before it was gridded
+            note_place(dem.crs, dem.lonlat_bounds)
+            account.format = Format.RASTER.value
+            account.units["z"] = unit_name(dem.rasters[0].unit_m)
+            note_used("band 1", "ground")
+        if not dem.point_spacing_m:
+            account.extent["cell_m"] = float(f"{min(map(_cell_m, dem.rasters)):.3g}")
+    return dem
+
+
+def _cell_m(raster: Raster) -> float:
+    """Return a raster's cell size as its own grid has it, or roughly if that is in degrees."""
+    if raster.crs.is_geographic:
+        return raster.cell_m
+    return unit_m(raster.crs) * abs(raster.transform.determinant) ** 0.5
+
+
+def _opened(source: DemSource, config: InputConfig) -> Dem:
     if isinstance(source, DatasetReaderBase) or hasattr(source, "read_masks"):
         return _from_dataset(source, config)
     paths = [source] if isinstance(source, str | os.PathLike) else source
@@ -50,7 +73,7 @@ def open_dem(source: DemSource, config: InputConfig) -> Dem:
     with ExitStack() as stack:
         deliveries = [stack.enter_context(opened(path)) for path in paths]
         if len(deliveries) == 1:
-            return _from_best_group(_candidate_groups(deliveries[0]), name, config)
+            return _from_best_group(deliveries[0], name, config)
         files = {member: kind for one in deliveries for member, kind in _candidate_groups(one)[0].items()}
         return _from_files(files, name, config)
 
@@ -84,15 +107,18 @@ def _terrain_format(file: Path, is_named: bool) -> Format:
     return Format.RASTER if kind is Format.OTHER and is_named else kind  # GDAL knows more than our signatures
 
 
-def _from_best_group(groups: list[Files], name: str, config: InputConfig) -> Dem:
+def _from_best_group(delivery: Delivery, name: str, config: InputConfig) -> Dem:
     """Read the first group that does hold terrain: an orthophoto or a tile index does not."""
+    groups = _candidate_groups(delivery)
     first_error = None
     for number, files in enumerate(groups):
         try:
-            dem = _from_files(files, name, config)
+            with on_trial():
+                dem = _from_files(files, name, config)
         except WrongKindError as error:
             first_error = first_error or error
             continue
+        note_members(delivery, files, "terrain")
         unused = [one.name for group in groups[number + 1 :] for one, kind in group.items() if kind in ALSO_TERRAIN]
         if unused:
             used = listed(member.name for member in files)
@@ -120,7 +146,7 @@ def _from_files(files: Files, name: str, config: InputConfig) -> Dem:
         rasters = read_each(members, lambda one: read_raster(one.path, one.name, config, prj_beside(one.path)), name)
         temporary = {member.path for member in members if member.is_unpacked}
         rasters = _held_in_memory(without_lesser_twins(rasters, name), temporary, name)
-    return Dem(name, tuple(rasters), for_drawings(rasters[0].crs), fills_pinholes=config.fill_pinholes)
+    return Dem(name, tuple(rasters), for_drawings(rasters[0].crs), config=config)
 
 
 def _from_dataset(dataset: DatasetReaderBase, config: InputConfig) -> Dem:
@@ -132,7 +158,7 @@ def _from_dataset(dataset: DatasetReaderBase, config: InputConfig) -> Dem:
         raster = read_raster(file, name, config, prj_beside(file))
     else:
         raster = read_raster(dataset, name, config)
-    return Dem(name, (raster,), for_drawings(raster.crs), fills_pinholes=config.fill_pinholes)
+    return Dem(name, (raster,), for_drawings(raster.crs), config=config)
 
 
 def _check_tile_count(count: int, name: str) -> None:

@@ -12,6 +12,7 @@ from ladera.arrays import FloatArray, IntArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
 from ladera.io import crs as systems
+from ladera.io.account import note_left_out, note_used, open_account
 from ladera.io.crs import METRES_IN, WGS84
 from ladera.io.files import WrongKindError
 from ladera.io.limits import MAX_SURVEY_POINTS
@@ -25,11 +26,12 @@ from ladera.io.read.dem.mosaic import Dem
 from ladera.io.read.dem.overlaps import check_surveys_agree, without_lesser_twins
 from ladera.io.read.dem.raster import Raster, read_raster
 from ladera.io.read.dem.reference import check_on_the_earth, dem_crs, height_scale
-from ladera.io.read.dem.surface import Surface
+from ladera.io.read.dem.surveyed import SurveyedGround, joined
 from ladera.io.read.dem.voids import without_voids
 from ladera.io.read.formats import Format
 from ladera.io.read.point_list import read_point_list
 from ladera.io.read.prj import prj_beside
+from ladera.io.read.shapes.placing import note_place
 from ladera.io.read.text import to_numbers
 from ladera.runtime.progress import announce
 from ladera.terrain.frame import Frame
@@ -52,13 +54,15 @@ def read_survey(files: dict[Member, Format], name: str, config: InputConfig) -> 
         tiles = [_as_dem(surface, config) for surface in surfaces]
         rasters = without_lesser_twins([tile.rasters[0] for tile in tiles], name)
         return dataclasses.replace(tiles[0], name=name, rasters=tuple(rasters))
-    return _as_dem(_joined(surfaces, name), config)
+    surface = joined(surfaces, name)
+    check_surveys_agree(surfaces)
+    return _as_dem(surface, config)
 
 
-def _read_files(files: dict[Member, Format], name: str, config: InputConfig) -> list[Surface]:
+def _read_files(files: dict[Member, Format], name: str, config: InputConfig) -> list[SurveyedGround]:
     count = 0
 
-    def read(member: Member) -> Surface:
+    def read(member: Member) -> SurveyedGround:
         nonlocal count
         surface = _read_file(member.path, files[member], config, TRIANGULATED_POINTS // len(files))
         count += len(surface.points)
@@ -74,14 +78,15 @@ def _read_files(files: dict[Member, Format], name: str, config: InputConfig) -> 
     return read_each(list(files), read, name)
 
 
-def _read_file(file: Path, kind: Format, config: InputConfig, most_points: int) -> Surface:
+def _read_file(file: Path, kind: Format, config: InputConfig, most_points: int) -> SurveyedGround:
+    open_account().format = kind.value
     if kind is Format.LIDAR:
-        return read_lidar(file, most_points)
+        return read_lidar(file, most_points, config.ground_classes)
     if kind is Format.LANDXML:
         return read_landxml(file, config.dem_layer)
     if kind is not Format.TABLE or file.suffix.lower() == ".wkt":
         return read_drawn(file, kind, config)
-    points = read_point_list(file, config.point_order, with_heights=True)
+    points = read_point_list(file, config, with_heights=True)
     others = points.table.drop(columns=list(points.coordinate_columns))
     column = points.height_column or height_column(others, file.name, config.z_field)
     if not len(points.xy):  # a column of WKT
@@ -90,12 +95,18 @@ def _read_file(file: Path, kind: Format, config: InputConfig, most_points: int) 
         raise WrongKindError(
             f"{file.name} has no column of heights. Head it z or --set input.z_field=NAME, and give the DEM first."
         )
-    return Surface(
+    read_as = dict(zip([*points.coordinate_columns, column], ("coordinate", "coordinate", "height"), strict=True))
+    for header in points.table:
+        if header in read_as:
+            note_used(header, read_as[header])
+        elif points.table[header].ne("").any():
+            note_left_out(header, "not needed")
+    return SurveyedGround(
         file.name,
         np.column_stack([points.xy, to_numbers(points.table[column], file)]),
         crs=_datum_for_degrees(file) if points.in_degrees else None,
         unit_m=points.unit_m,
-        z_unit=height_unit(others, column),
+        z_unit=points.height_unit or height_unit(others, column),
         order=points.order,
     )
 
@@ -105,37 +116,18 @@ def _datum_for_degrees(file: Path) -> pyproj.CRS:
     return beside if beside and beside.is_geographic else WGS84
 
 
-def _joined(surfaces: list[Surface], name: str) -> Surface:
-    first = surfaces[0]
-    if len(surfaces) == 1:
-        return dataclasses.replace(first, name=name)
-    if any((one.crs, one.unit_m, one.z_unit) != (first.crs, first.unit_m, first.z_unit) for one in surfaces):
-        raise InputError(f"The files of {name} differ in coordinate system or unit. Export them all alike.")
-    check_surveys_agree(surfaces)
-    faces, lines, points_before, lines_before = [], [], 0, 0
-    for surface in surfaces:
-        if surface.faces is not None:
-            faces.append(surface.faces + points_before)
-        lines.append(lines_before + (np.arange(len(surface.points)) if surface.line is None else surface.line))
-        points_before, lines_before = points_before + len(surface.points), lines[-1].max() + 1
-    return dataclasses.replace(
-        first,
-        name=name,
-        points=np.vstack([surface.points for surface in surfaces]),
-        faces=np.vstack(faces) if len(faces) == len(surfaces) else None,
-        line=np.concatenate(lines) if any(surface.line is not None for surface in surfaces) else None,
-    )
-
-
-def _as_dem(surface: Surface, config: InputConfig) -> Dem:
+def _as_dem(surface: SurveyedGround, config: InputConfig) -> Dem:
     name = surface.name
     if len(surface.points) < 3:
         raise InputError(f"{name} has fewer than three points with heights. Check that it is the whole survey.")
-    surface, crs, z_unit_m = _referenced(quality.without_strays(surface), config)
+    surface = quality.without_strays(surface) if "strays" in config.repairs else surface
+    surface, crs, z_unit_m = _referenced(surface, config)
+    note_place(crs, systems.bounds_of(systems.to_lonlat(crs, np.reshape(systems.bounds_of(surface.points), (2, 2)))))
+    open_account().units["z"] = systems.unit_name(z_unit_m)
     survey_crs = systems.for_drawings(crs)
     if regular := _regular_grid(surface):
-        raster = _as_raster(*regular, crs, name, z_unit_m)
-        return Dem(name, (raster,), survey_crs, fills_pinholes=config.fill_pinholes)
+        raster = _as_raster(*regular, crs, name, z_unit_m, config)
+        return Dem(name, (raster,), survey_crs, config=config)
     if survey_crs is None:  # degrees and Web Mercator are no measure of distance, so triangulate in a local frame
         lonlat = systems.to_lonlat(crs, surface.points)
         frame = Frame(float(lonlat[0, 1]), float(lonlat[0, 0]))
@@ -143,7 +135,7 @@ def _as_dem(surface: Surface, config: InputConfig) -> Dem:
         surface, crs = dataclasses.replace(surface, points=local), frame.crs
 
     unit_m = systems.unit_m(crs)
-    points, faces = _meshed(surface, unit_m, z_unit_m, None if survey_crs else crs)
+    points, faces = _meshed(surface, quality.SurveyCheck(unit_m, z_unit_m, None if survey_crs else crs, config.repairs))
     spacing_m = float(np.sqrt(2 * plan_areas(points, faces).mean())) * unit_m
     fine_m = float(np.clip(spacing_m / CELLS_BETWEEN_POINTS, FINEST_CELL_M, COARSEST_CELL_M))
     width, height = np.ptp(points[:, :2], axis=0)
@@ -151,10 +143,12 @@ def _as_dem(surface: Surface, config: InputConfig) -> Dem:
     if cell * unit_m > max(spacing_m, COARSEST_CELL_M):
         warn(f"{name} is so wide that it was gridded at {cell * unit_m:.1f} m. Trim it to the site.")
     z, west, north = gridded(points, faces, cell)
-    return Dem(name, (_as_raster(z, Affine(cell, 0, west, 0, -cell, north), crs, name, 1.0),), survey_crs, spacing_m)
+    raster = _as_raster(z, Affine(cell, 0, west, 0, -cell, north), crs, name, 1.0, config)
+    open_account().extent["spacing_m"] = round(spacing_m, 2)
+    return Dem(name, (raster,), survey_crs, spacing_m, config)
 
 
-def _referenced(surface: Surface, config: InputConfig) -> tuple[Surface, pyproj.CRS, float]:
+def _referenced(surface: SurveyedGround, config: InputConfig) -> tuple[SurveyedGround, pyproj.CRS, float]:
     """Put easting first, x and y in the unit of the coordinate system, and heights in metres.
 
     Returns the surface, its coordinate system, and the metres in the file's unit of height.
@@ -184,7 +178,7 @@ def _drawing_unit_m(xy: FloatArray, crs: pyproj.CRS, stated_m: float | None, nam
     return stated_m if fits_stated else None
 
 
-def _easting_first(xy: FloatArray, crs: pyproj.CRS, surface: Surface) -> FloatArray:
+def _easting_first(xy: FloatArray, crs: pyproj.CRS, surface: SurveyedGround) -> FloatArray:
     """Exchange the coordinates if their order is open, and only that puts them where the system is used."""
     if surface.order == "stated":
         return xy
@@ -206,7 +200,7 @@ def _easting_first(xy: FloatArray, crs: pyproj.CRS, surface: Surface) -> FloatAr
     return xy
 
 
-def _regular_grid(surface: Surface) -> tuple[FloatArray, Affine] | None:
+def _regular_grid(surface: SurveyedGround) -> tuple[FloatArray, Affine] | None:
     """The heights and the geotransform, if the points lie on a regular grid."""
     points = surface.points
     if surface.faces is not None or surface.line is not None:
@@ -223,11 +217,9 @@ def _regular_grid(surface: Surface) -> tuple[FloatArray, Affine] | None:
     return z, Affine(wide, 0, x[0] - wide / 2, 0, -high, y[-1] + high / 2)
 
 
-def _meshed(
-    surface: Surface, unit_m: float, z_unit_m: float, local_crs: pyproj.CRS | None
-) -> tuple[FloatArray, IntArray]:
-    """The checked points and their triangles. `local_crs` is given if the points are not in the file's own system."""
-    check = quality.SurveyCheck(unit_m, z_unit_m, local_crs)
+def _meshed(surface: SurveyedGround, check: quality.SurveyCheck) -> tuple[FloatArray, IntArray]:
+    """Return the checked points and their triangles."""
+    unit_m = check.unit_m
     surface = check.without_unlevelled(surface.without(np.isnan(surface.points[:, 2])))
     if surface.faces is None and len(surface.points):
         announce(f"Triangulating {surface.name}")
@@ -257,10 +249,14 @@ def _used(points: FloatArray, faces: IntArray, name: str) -> tuple[FloatArray, I
     return points[used], faces.reshape(-1, 3)
 
 
-def _as_raster(z_m: FloatArray, transform: Affine, crs: pyproj.CRS, name: str, z_unit_m: float) -> Raster:
+def _as_raster(
+    z_m: FloatArray, transform: Affine, crs: pyproj.CRS, name: str, z_unit_m: float, config: InputConfig
+) -> Raster:
     """Heights are stored in `z_unit_m`, so that the checks of a raster see the values that the file had."""
     with rasterio.MemoryFile() as memory:
         size = {"height": z_m.shape[0], "width": z_m.shape[1], "count": 1}
         with memory.open(driver="GTiff", dtype="float32", transform=transform, tiled=True, **size) as dataset:
             dataset.write((z_m / z_unit_m).astype(np.float32), 1)
-        return read_raster(memory.read(), name, InputConfig(dem_crs=crs.srs, z_scale=z_unit_m))
+        return read_raster(
+            memory.read(), name, InputConfig(dem_crs=crs.srs, z_scale=z_unit_m, skip_repairs=config.skip_repairs)
+        )

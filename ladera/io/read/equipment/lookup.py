@@ -6,6 +6,7 @@ from pathlib import Path
 from ladera.config import FIELDS
 from ladera.config.schema import checked
 from ladera.errors import InputError
+from ladera.io.account import account_for, note_left_out, note_used
 from ladera.io.read.equipment.cec import cec_inverter, cec_module
 from ladera.io.read.equipment.pvsyst import read_ond, read_pan
 
@@ -13,11 +14,26 @@ from ladera.io.read.equipment.pvsyst import read_ond, read_pan
 def equipment_settings(module: str | None, inverter: str | None) -> dict[str, object]:
     """The `module.*` and `inverter.*` values that PAN and OND files, or CEC names, give."""
     settings: dict[str, object] = {}
-    for model, from_file, from_name in ((module, read_pan, cec_module), (inverter, read_ond, cec_inverter)):
+    readers = {"module": (module, read_pan, cec_module), "inverter": (inverter, read_ond, cec_inverter)}
+    for kind, (model, from_file, from_name) in readers.items():
         if not model:
             continue
         is_file = model.lower().endswith((".pan", ".ond")) or os.path.isfile(model)  # noqa: PTH113 (never raises)
-        values = from_file(model) if is_file else from_name(model)
+        with account_for(Path(model).name if is_file else model, kind) as account:
+            account.format = "PVsyst" if is_file else "CEC table"
+            values = from_file(model) if is_file else from_name(model)
+            for key, value in values.items():
+                if value is None:
+                    note_left_out(key, "not given, so the default applies")
+                else:
+                    note_used(
+                        key,
+                        "a curve"
+                        if isinstance(value, tuple)
+                        else f"{value:.6g}"
+                        if isinstance(value, float)
+                        else str(value),
+                    )
         try:
             settings |= {key: checked(key, value, FIELDS[key]) for key, value in values.items() if value is not None}
         except InputError as error:

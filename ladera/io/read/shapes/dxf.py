@@ -3,8 +3,9 @@
 import dataclasses
 import logging
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sized
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import ezdxf
@@ -19,12 +20,16 @@ from ladera.errors import InputError
 from ladera.io.crs import METRES_IN, unit_m
 from ladera.io.files import existing_file
 from ladera.io.limits import MAX_DXF_ENTITIES, MAX_TEXT_BYTES
-from ladera.io.read.shapes.features import Features, feature_table
+from ladera.io.read.shapes.features import BARE_BLOCK, FLAT_TEXT, REFERENCE, SPOT_TEXT, Features, Unread, feature_table
 from ladera.io.read.shapes.geodata import geodata_crs, map_tie
 from ladera.io.read.shapes.placing import moved
 
 INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us-ft"}
 CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE")
+SHAPES = (*CURVES, "POINT", "3DFACE", "MESH", "HATCH", "MPOLYGON", "SOLID", "TRACE", "MLINE")
+# Any other entity that is not read, such as a REGION or a Civil 3D object, may be a shape.
+NOTATION = re.compile(r"TEXT|ATT|DIMENSION|LEADER|TOLERANCE|TABLE|LABEL|VIEWPORT|IMAGE|UNDERLAY|OLE|WIPEOUT|RAY|XLINE")
+LABEL_ROUNDING = 0.051  # a label may show its height to one decimal
 SAG_SHARE = 2e-5  # of a curve's size, since the unit is not yet certain: 1 cm on a 500 m boundary
 SPOT_HEIGHT = re.compile(r"[+x×]? ?(-?\d{1,5}[.,]\d{1,4}) ?(m|ft|')?")
 MAX_BLOCK_DEPTH = 30
@@ -43,11 +48,15 @@ def read_dxf(file: Path) -> list[Features]:
                 f"{file.name} is over the limit of {MAX_DXF_ENTITIES:,} entities, with its blocks expanded. "
                 "Export only the layers that you need."
             )
-        found = list(_features(document.modelspace(), {"layer": "0"}))
-        table = feature_table([attributes for attributes, _ in found], [shape for _, shape in found], "0")
-        drawing_unit_m = METRES_IN.get(INSUNITS.get(document.header.get("$INSUNITS", 0), ""))
+        unread: Counter[tuple[str, str]] = Counter()
+        found = list(_features(document.modelspace(), {"layer": "0"}, unread))
         features = Features(
-            file.name, table, is_drawing=True, unit_m=drawing_unit_m, labels=_labels(document.modelspace())
+            file.name,
+            feature_table([attributes for attributes, _ in found], [shape for _, shape in found], "0"),
+            is_drawing=True,
+            unit_m=METRES_IN.get(INSUNITS.get(document.header.get("$INSUNITS", 0), "")),
+            hidden_layers=_hidden_layers(document, {str(attributes["layer"]) for attributes, _ in found}),
+            unread=tuple(Unread(layer, kind, count, _may_be_a_shape(kind)) for (layer, kind), count in unread.items()),
         )
         return [_georeferenced(features, document.modelspace().get_geodata())]
     except (InputError, MemoryError):
@@ -67,20 +76,19 @@ def _georeferenced(features: Features, geodata: Any) -> Features:
     """Give the features the coordinate system of the drawing's GEODATA, and move them if it ties a local grid."""
     crs = geodata_crs(geodata) if geodata else None
     tie = map_tie(geodata, crs) if crs else None
-    if crs is None or tie is None or features.labels is None:
+    if crs is None or tie is None:
         return dataclasses.replace(features, crs=crs)
     table = features.table.assign(geometry=moved(features.geometry, tie.to_map, tie.scale))
-    labels = np.column_stack([tie.to_map(features.labels[:, :2]), features.labels[:, 2:] * tie.scale])
-    return dataclasses.replace(features, table=table, crs=crs, unit_m=unit_m(crs), labels=labels)
+    return dataclasses.replace(features, table=table, crs=crs, unit_m=unit_m(crs))
 
 
-def _labels(space: Any) -> np.ndarray:
-    """The position and the value, shape (n, 4), of each text that is a decimal number, as a spot height is."""
-    labels = []
-    for text in space.query("TEXT MTEXT"):
-        if number := SPOT_HEIGHT.fullmatch(text.plain_text().strip()):
-            labels.append((*text.dxf.insert.xyz, float(number[1].replace(",", "."))))
-    return np.array(labels, float).reshape(-1, 4)
+def _hidden_layers(document: Any, names: set[str]) -> frozenset[str]:
+    hidden = {layer.dxf.name.lower() for layer in document.layers if layer.is_off() or layer.is_frozen()}
+    return frozenset(name for name in names if name.lower() in hidden)
+
+
+def _may_be_a_shape(kind: str) -> bool:
+    return kind.startswith(REFERENCE) or not (NOTATION.search(kind) or kind.endswith("in a block"))
 
 
 def _expanded_count(entities: Iterable[Any], counts: dict[str, float], depth: int) -> float:
@@ -99,27 +107,62 @@ def _expanded_count(entities: Iterable[Any], counts: dict[str, float], depth: in
     return total
 
 
-def _features(entities: Iterable[Any], inherited: dict[str, object]) -> Iterator[tuple[dict[str, object], Any]]:
+def _features(
+    entities: Iterable[Any], inherited: dict[str, object], unread: Counter[tuple[str, str]]
+) -> Iterator[tuple[dict[str, object], Any]]:
+    """Yield the attributes and the shape of each entity, and count the others in `unread`, by layer and kind."""
     for entity in entities:
         kind = entity.dxftype()
-        if kind not in (*CURVES, "INSERT", "POINT", "3DFACE", "MESH", "HATCH", "MPOLYGON"):
-            continue
+        is_known = entity.dxf.is_supported("invisible")
+        own_layer = entity.dxf.layer if is_known else entity.graphic_properties().get("layer", "0")
         # In a block, layer 0 stands for the layer of the insert.
-        attributes = {**inherited, "entity": kind} | ({} if entity.dxf.layer == "0" else {"layer": entity.dxf.layer})
-        if kind != "INSERT":
+        attributes = {**inherited, "entity": kind} | ({} if own_layer == "0" else {"layer": own_layer})
+        layer = str(attributes["layer"])
+        if is_known and entity.dxf.invisible:  # a dynamic block hides its other states so
+            unread[layer, f"invisible {kind}" + " in a block" * ("block" in inherited)] += 1
+        elif kind in SHAPES:
             yield from ((attributes, shape) for shape in _shapes(entity))
-        elif entity.block() is not None:
-            attributes |= {attribute.dxf.tag.lower(): attribute.dxf.text for attribute in entity.attribs}
-            for number, insert in enumerate(entity.multi_insert() if entity.mcount > 1 else [entity]):
-                outermost = {"insert": f"{entity.dxf.handle}.{number}"}  # unless an enclosing block has set it
-                yield from _features(insert.virtual_entities(), {**outermost, **attributes, "block": entity.dxf.name})
+        elif kind == "INSERT":
+            yield from _inserted(entity, attributes, unread)
+        elif kind in ("TEXT", "MTEXT") and (number := SPOT_HEIGHT.fullmatch(entity.plain_text().strip())):
+            shown = float(number[1].replace(",", "."))
+            if entity.dxf.insert.z and abs(entity.dxf.insert.z - shown) <= LABEL_ROUNDING:
+                yield attributes | {"entity": SPOT_TEXT}, shapely.Point(entity.dxf.insert.xyz)
+            else:
+                unread[layer, FLAT_TEXT] += 1
+        else:
+            unread[layer, kind] += 1
+
+
+def _inserted(
+    entity: Any, attributes: dict[str, object], unread: Counter[tuple[str, str]]
+) -> Iterator[tuple[dict[str, object], Any]]:
+    """Yield the shapes of an inserted block. One that has attributes alone is a point."""
+    block = entity.block()
+    if block is None or block.block.is_xref:
+        target = PureWindowsPath(block.block.dxf.get("xref_path", "")).name if block is not None else ""
+        unread[str(attributes["layer"]), f"{REFERENCE} to {target or entity.dxf.name}"] += 1
+        return
+    attributes |= {attribute.dxf.tag.lower(): attribute.dxf.text for attribute in entity.attribs}
+    for number, insert in enumerate(entity.multi_insert() if entity.mcount > 1 else [entity]):
+        outermost = {"insert": f"{entity.dxf.handle}.{number}"}  # unless an enclosing block has set it
+        of_block = {**outermost, **attributes, "block": entity.dxf.name}
+        parts = insert.virtual_entities(
+            skipped_entity_callback=lambda part, _: unread.update([(str(attributes["layer"]), part.dxftype())])
+        )
+        shapes = list(_features(parts, of_block, unread))
+        if entity.attribs and not shapes:
+            shapes = [(of_block | {"entity": BARE_BLOCK}, shapely.Point(insert.ocs().to_wcs(insert.dxf.insert).xyz))]
+        yield from shapes
 
 
 def _shapes(entity: Any) -> list[shapely.Geometry]:
     kind = entity.dxftype()
     if kind == "POINT":
         return [shapely.Point(entity.dxf.location.xyz)]
-    if kind == "3DFACE":
+    if kind == "MLINE":
+        return [shape for line in entity.virtual_entities() for shape in _shapes(line)]
+    if kind in ("3DFACE", "SOLID", "TRACE"):
         return _faces([entity.wcs_vertices()])
     if kind == "MESH":
         return _faces(MeshBuilder.from_mesh(entity).faces_as_vertices())

@@ -1,6 +1,7 @@
 """KML, as Google Earth saves it. Links are never followed."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -12,8 +13,10 @@ from ladera.arrays import FloatArray
 from ladera.errors import InputError, warn
 from ladera.io.crs import WGS84
 from ladera.io.limits import MAX_KML_ELEMENTS
-from ladera.io.read.shapes.features import Features, feature_table
+from ladera.io.read.shapes.features import Features, Unread, feature_table
 from ladera.io.read.xml_file import read_xml, texts
+
+NOT_READ = {"Model": True, "Track": True, "GroundOverlay": False, "PhotoOverlay": False}  # and if each may be a shape
 
 
 def read_kml(file: Path, packed_with: Collection[str] = ()) -> list[Features]:
@@ -36,7 +39,9 @@ def read_kml(file: Path, packed_with: Collection[str] = ()) -> list[Features]:
     except (ValueError, IndexError, shapely.errors.ShapelyError) as error:
         raise InputError(f"{file.name} has a placemark with broken coordinates. Export it again.") from error
     attributes = [{**_attributes(placemark), "layer": "/".join(path) or file.stem} for path, placemark in placemarks]
-    return [Features(file.name, feature_table(attributes, geometry, file.stem), WGS84)]
+    others = Counter(element.tag for element in root.iter() if element.tag in NOT_READ)
+    unread = tuple(Unread(file.stem, tag, count, NOT_READ[tag]) for tag, count in others.items())
+    return [Features(file.name, feature_table(attributes, geometry, file.stem), WGS84, unread=unread)]
 
 
 def _placemarks(parent: Element, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Element]]:

@@ -11,8 +11,11 @@ import shapely
 from ladera.arrays import GeometryArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
+from ladera.io.account import account_for
+from ladera.io.read.delivery import name_of
 from ladera.io.read.point_list import column_named
 from ladera.io.read.shapes.corners import outlines_from
+from ladera.io.read.shapes.features import note_layers
 from ladera.io.read.shapes.placing import Coverage
 from ladera.io.read.shapes.source import ShapeSource, read_shapes
 from ladera.io.read.text import listed
@@ -28,14 +31,21 @@ TYPED_SUFFIXES = (".wkt", ".csv", ".tsv", ".txt")
 
 def read_parcels(source: ShapeSource, config: InputConfig, dem: Coverage | None = None) -> gpd.GeoDataFrame:
     """The areas that --layer and --where choose, in WGS84. They may be invalid: `site_from` mends them."""
-    shapes = read_shapes(source, config, dem, layer=config.layer, where=config.where)
+    with account_for(name_of(source), "boundary"):
+        return _areas_of(read_shapes(source, config, dem, layer=config.layer, where=config.where), config)
+
+
+def _areas_of(shapes: gpd.GeoDataFrame, config: InputConfig) -> gpd.GeoDataFrame:
     name = shapes.attrs["name"]
     layers = {layer: _areas(group, shapes.attrs) for layer, group in shapes.groupby("layer", sort=False)}
     layers = {layer: areas for layer, areas in layers.items() if len(areas[0])}
+    is_used = shapes["layer"].isin(list(layers))
+    note_layers(shapes[is_used], "boundary")
+    note_layers(shapes[~is_used], None, "encloses no area")
     if not layers:
         raise InputError(f"{name} has no polygon, and no lines that enclose an area. Draw the boundary as a polygon.")
     if len(layers) > 1 and not (config.layer or config.where):
-        raise InputError(f"{name} has areas on {len(layers)} layers: {listed(layers)}. Choose one with --layer.")
+        raise InputError(f"{name} has areas on {len(layers)} layers: {listed(layers)}. Choose with --layer A or A,B.")
     for note in (note for _, notes in layers.values() for note in notes):
         warn(f"{name} {note}")
     parcels = pd.concat([areas for areas, _ in layers.values()], ignore_index=True)
@@ -46,7 +56,8 @@ def read_parcels(source: ShapeSource, config: InputConfig, dem: Coverage | None 
 def parcel_name(parcels: gpd.GeoDataFrame) -> str:
     """The name that the features share, or else the file's."""
     column = column_named(list(parcels.columns), NAMES)
-    names = set() if column is None else {str(name).strip() for name in parcels[column].dropna()} - {""}
+    given = [] if column is None else parcels[column].dropna()
+    names = {str(name).strip() for name in given} - {""}
     file = Path(parcels.attrs["name"])
     return names.pop() if len(names) == 1 else file.stem if file.suffix else "site"
 
@@ -64,7 +75,7 @@ def warn_of_inner_areas(parcels: gpd.GeoDataFrame) -> None:
     labels = [f"'{names.iloc[n]}'" if names.iloc[n] else f"feature {n + 1}" for n in feature[inner]]
     warn(
         f"{parcels.attrs['name']} has {len(inner):,} area(s) inside the boundary, which will be built on: "
-        f"{listed(labels)}. To keep tables off them, give them to --exclude, and choose the boundary with --where."
+        f"{listed(labels)}. To keep tables off them, give the file to --exclude, and choose the boundary with --where."
     )
 
 

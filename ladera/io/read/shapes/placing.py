@@ -13,6 +13,7 @@ from ladera.arrays import Bounds, FloatArray, GeometryArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
 from ladera.io import crs as systems
+from ladera.io.account import open_account
 from ladera.io.crs import METRES_IN, WGS84
 from ladera.io.read.shapes.features import Features
 
@@ -63,7 +64,19 @@ def placed(features: Features, config: InputConfig, dem: Coverage | None) -> tup
         raise _off_the_earth(features, reading)
     compared = {dem.name: dem.crs} if dem else {"the results": WGS84}
     systems.warn_of_datum_shift({**compared, features.name: reading.crs}, shapely.get_coordinates(geometry[0])[0])
+    note_place(reading.crs, systems.bounds_of(shapely.get_coordinates(geometry)), reading.scale)
     return gpd.GeoDataFrame(features.table.drop(columns="geometry"), geometry=geometry, crs=WGS84), reading.crs
+
+
+def note_place(crs: pyproj.CRS, lonlat: Bounds, scale: float = 1.0) -> None:
+    """Note in a file's account its coordinate system, the unit of its x and y, and its extent in WGS84."""
+    account = open_account()
+    code = crs.to_2d().to_epsg(min_confidence=100 if crs.name == "unknown" else 70)
+    account.crs = f"{crs.name} (EPSG:{code})" if code else crs.name.replace("unknown", "a local grid")
+    account.units["xy"] = "degrees" if crs.is_geographic else systems.unit_name(scale * systems.unit_m(crs))
+    for side, value, outermost in zip(("west", "south", "east", "north"), lonlat, (min, min, max, max), strict=True):
+        so_far = float(account.extent.get(side, value))
+        account.extent[side] = round(outermost(float(value), so_far), 6)
 
 
 def _chosen(features: Features, corners: FloatArray, config: InputConfig, dem: Coverage | None) -> Reading:

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from ladera.config.reading import InputConfig
 from ladera.errors import InputError
 from ladera.io.crs import stated_crs
 from ladera.io.files import read_text
@@ -18,12 +19,12 @@ WKT_START = re.compile(
 MAX_WKT_DEPTH = 20  # GEOS parses by recursion
 
 
-def read_typed(file: Path, point_order: str | None) -> list[Features]:
+def read_typed(file: Path, config: InputConfig) -> list[Features]:
     text = read_text(file).strip()
     check_feature_count(text.count("\n"), file.name)
     if WKT_START.match(text.lstrip('"')) or file.suffix.lower() == ".wkt":
         return [_from_wkt(_statements(text), [], file)]
-    points = read_point_list(file, point_order, with_heights=False)
+    points = read_point_list(file, config, with_heights=False)
     if outline := column_named(list(points.table.columns), OUTLINES):
         return [_from_wkt(list(points.table[outline]), points.table.drop(columns=outline).to_dict("records"), file)]
     table = feature_table(points.table, shapely.points(points.xy), file.stem)

@@ -1,9 +1,10 @@
 """The names under which weather tables give each quantity, and the notes, such as units, that follow a name."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from ladera.io.files import WrongKindError
+from ladera.io.read.named_columns import NamedColumn
 from ladera.io.read.text import plain_name
 from ladera.io.read.units import is_weather_unit
 
@@ -12,40 +13,59 @@ NAMES = {
     "ghi": "ghi gh ggh globhor global globalhorizontal globalhorizontalirradiance globalhorizontalirradiation "
     "globalhorizontalradiation globalirradiance globalradiation allskysfcswdwn shortwaveradiation solarradiation ssrd "
     "surfacesolarradiationdownwards globalstrahlung irradianciaglobal irradianciaglobalhorizontal radiacionglobal "
-    "radiacionglobalhorizontal radiacionsolar gi",
+    "radiacionglobalhorizontal radiacionsolar radiacaoglobal radiacao rayonnementglobal radiazioneglobale "
+    "globalestraling slrw slrkw slrfd slrfdw slrmj slrkj slrtf solarrad gi",
     "dni": "dni gbn dn bn bni beamnor beam beamirradiance directnormal directnormalirradiance directnormalirradiation "
     "directnormalradiation allskysfcswdni directanormal irradianciadirectanormal radiaciondirectanormal",
     "dhi": "dhi gdh df dh dif diffhor diffuse diffuseirradiance diffusehorizontal diffusehorizontalirradiance "
     "diffusehorizontalirradiation diffusehorizontalradiation diffuseradiation allskysfcswdiff difusa difusahorizontal "
-    "irradianciadifusa radiaciondifusa gdi",
+    "irradianciadifusa radiaciondifusa radiacaodifusa diffusstrahlung rayonnementdiffus gdi",
     "bhi": "bhi gbh beamhor beamhorizontal directhorizontal directhorizontalirradiance directradiation fdir gbi",
     "temp_air": "tempair airtemp airtemperature t2m drybulb drybulbtemperature tdry tamb ambienttemperature "
-    "temperature2m 2mtemperature temperature temperaturaambiente temperaturadelaire temperatura temp ta",
-    "wind_speed": "windspeed ws10m wspd windspeed10m windvel ws ff velocidaddelviento velocidadviento viento wind",
+    "temperature2m 2mtemperature temperature temperaturaambiente temperaturadelaire temperatura temperatur temp ta",
+    "wind_speed": "windspeed ws10m wspd windspeed10m windvel ws ff wg ff10 wdsp wsp velviento velvento "
+    "velocidaddelviento velocidadviento viento wind",
     "wind_east": "u10",
     "wind_north": "v10",
-    "date": "date fecha datum",
+    "albedo": "albedo alb surfacealbedo groundalbedo allskysrfalb",
+    "date": "date fecha datum data",
     "time": "datetime timestamp time periodend periodstart observationtime observationperiod validtime fechahora "
-    "fechayhora tiempo utc localtime unixtime epoch",
-    "year": "year yr ano anio",
-    "month": "month mo mes",
-    "day": "day dm dy dia",
+    "fechayhora tiempo utc localtime unixtime epoch referencetimestamp zeitstempel zeit uhrzeit datahora horautc",
+    "year": "year yr ano anio jahr",
+    "month": "month mo mes monat",
+    "day": "day dm dy dia tag",
     "day_of_year": "doy dayofyear",
-    "hour": "hour hr hora",
+    "hour": "hour hr hora stunde heure",
     "minute": "minute min minuto",
     "latitude": "latitude lat",
     "longitude": "longitude lon",
+    "easting": "",
+    "northing": "",
 }
+# Words that show what a column holds, if its whole name is not known.
+WORDS = {
+    "temp_air": re.compile(r"\bair ?t|\bt ?air|\btemp\w* .*\b(air|aire?|ar|aria|amb\w*|ins)\b|lufttemp|bulbo seco"),
+    "wind_speed": re.compile(r"\bwind|\bws\b|\bwspd|\bv(i?ento|ent)\b|\bwiatr"),
+    "albedo": re.compile(r"albedo"),
+}
+# Words that mark a column as something else: a flag, an extreme, a direction, or the temperature of another thing.
+OTHER_QUANTITY = re.compile(
+    r"clear|clrsky|flag|source|uncert|unit|type|max|min|std|\bsd|qc|illum|gust|raf[af]|rajada|racha|raffic|boe|spitze"
+    r"|dir|richt|kierunek|chill|run\b|height|^[uv] ?\d*\b|compon|dew|orvalho|rocio|wet|humid|module|panel|soil|apparent"
+)
 METEONORM_NAMES = {"year": "y", "month": "m", "hour": "h"}  # too short to trust unless its "dm" is there too
 IN_PLANE = ("gi", "gbi", "gdi")  # PVGIS's names for a plane of any slope
 WIND_AT_HEIGHT = re.compile(r"(?:ws|wind|windspeed)(?:at)?(\d+)m")
-STATISTIC = re.compile(r"[ _](avg|average|mean|instant)$|^(avg|average|mean)[ _]")
+STATISTIC = re.compile(r"[ _](avg|average|mean|instant|s_wvt|tot)$|^(avg|average|mean)[ _]")
 
 
-def find_columns(headers: Iterable[object]) -> dict[str, str]:
-    """The header of each quantity that the table has."""
+def find_columns(headers: Iterable[object], named: Mapping[str, NamedColumn] | None = None) -> dict[str, str]:
+    """Find the header of each quantity that a table has. Columns that are `named` outright come first."""
+    named = named or {}
+    taken = {header for column in named.values() for header in column.headers}
+    free = [header for header in map(str, headers) if header not in taken]
     spellings: dict[str, str] = {}
-    for header in map(str, headers):
+    for header in free:
         spellings.setdefault(letters_of(header), header)
         spellings.setdefault(bare_name(header), header)
     found = {}
@@ -57,7 +77,22 @@ def find_columns(headers: Iterable[object]) -> dict[str, str]:
             known.append(METEONORM_NAMES[quantity])
         if known:
             found[quantity] = spellings[known[0]]
+    for quantity, words in WORDS.items():
+        described = columns_with(words, free)
+        if described and quantity not in found:
+            found[quantity] = described[0]
+    for quantity, column in named.items():
+        if column.headers:
+            found[quantity] = column.headers[0]
+        elif not column.unit:
+            found.pop(quantity, None)
     return found
+
+
+def columns_with(words: re.Pattern[str], headers: Iterable[str]) -> list[str]:
+    """List the headers that have one of some words, and none that makes them another quantity."""
+    texts = {header: plain_name(header[:200]).replace("_", " ") for header in headers}
+    return [header for header, text in texts.items() if words.search(text) and not OTHER_QUANTITY.search(text)]
 
 
 def has_irradiance(columns: dict[str, str]) -> bool:
@@ -67,7 +102,8 @@ def has_irradiance(columns: dict[str, str]) -> bool:
 def no_irradiance(name: str) -> WrongKindError:
     return WrongKindError(
         f"{name} is not a weather file that Ladera knows: it has no column of GHI with numbers in it. Give a TMY3, EPW "
-        "or SAM file, or name the columns time, ghi, dni, dhi, temp_air and wind_speed. For monthly totals, use --ghi."
+        "or SAM file, or name its columns, as --set 'energy.columns=time=Zeit,ghi=G (W/m2)'. "
+        "For monthly totals, use --ghi."
     )
 
 

@@ -4,20 +4,22 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 from ladera.errors import InputError
+from ladera.io.read.named_columns import ColumnNames
 from ladera.io.read.weather.columns import find_columns, has_irradiance, no_irradiance
 from ladera.io.read.weather.header import Header
-from ladera.io.read.weather.quantities import read_quantities
+from ladera.io.read.weather.quantities import WeatherTable, read_quantities
 from ladera.io.read.weather.record import WeatherRecord, step_of, without_zone
 
 NAME = "The weather DataFrame"
 
 
-def read_dataframe(frame: pd.DataFrame) -> WeatherRecord:
+def read_dataframe(frame: pd.DataFrame, names: ColumnNames) -> WeatherRecord:
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise InputError(f"{NAME} is not indexed by time. Give it a DatetimeIndex, with its time zone.")
     frame = frame.loc[frame.index.notna(), ~frame.columns.duplicated()].rename(columns=str)
-    columns = find_columns(frame.columns)
-    if not has_irradiance(columns):
+    headers = list(frame.columns)
+    named = names.required_among(headers, NAME)
+    if not has_irradiance(find_columns(headers, named)):
         raise no_irradiance(NAME)
 
     def numbers_under(column: str) -> FloatArray:
@@ -27,5 +29,6 @@ def read_dataframe(frame: pd.DataFrame) -> WeatherRecord:
             raise InputError(f"{NAME} has text under {column!r}. Give numbers.") from error
 
     clock, offset_h = without_zone(frame.index.as_unit("ns"))
-    values = read_quantities(numbers_under, list(frame.columns), columns, {}, Header(NAME), clock, step_of(clock, NAME))
+    table = WeatherTable(numbers_under, headers, named, {}, Header(NAME))
+    values = read_quantities(table, clock, step_of(clock, NAME))
     return WeatherRecord(NAME, values, offset_h)

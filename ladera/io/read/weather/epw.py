@@ -13,6 +13,7 @@ from ladera.io.read.weather.record import WeatherRecord, clock_from
 FIELDS = 35
 # Each quantity's place in a row, and the value that marks it missing.
 PLACES = {"temp_air": (6, 99.9), "ghi": (13, 9999), "dni": (14, 9999), "dhi": (15, 9999), "wind_speed": (21, 999)}
+PLACES |= {"albedo": (32, 999)}
 OPENING = re.compile(r'\s*"?LOCATION"? ?([,;\t])(?=.*DATA PERIODS)', re.IGNORECASE | re.DOTALL)
 PVGIS_OFFSET = re.compile(r"Irradiance Time Offset \(h\): ?([-+]?\d+(?:\.\d+)?)")
 

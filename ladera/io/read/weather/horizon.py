@@ -8,6 +8,7 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 from ladera.errors import InputError, warn
+from ladera.io.account import account_for, note_used
 from ladera.io.files import FilePath, read_text
 from ladera.io.read.text import plain_name, split_cells, to_numbers
 from ladera.terrain.horizon import Horizon
@@ -39,6 +40,9 @@ def read_horizon(path: FilePath, latitude: float) -> Horizon:
                 "as PVsyst has them in this hemisphere. If that is wrong, give 0 to 360, clockwise from north."
             )
         azimuth = -azimuth if from_north else azimuth + 180
+    with account_for(name, "horizon") as account:
+        account.extent |= {"points": len(azimuth), "highest_deg": float(elevation.max())}
+        note_used("two columns", "azimuth and elevation, in degrees")
     return Horizon(azimuth % 360, elevation.clip(min=0))
 
 

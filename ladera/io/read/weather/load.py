@@ -14,12 +14,18 @@ import pyproj
 
 from ladera.arrays import FloatArray
 from ladera.config.energy import EnergyConfig
+from ladera.config.reading import ALL_REPAIRS, Repair
 from ladera.energy.decomposition import split_ghi
 from ladera.energy.synthetic import clear_sky_year, daily_temperatures, year_from_totals
 from ladera.energy.weather import DEFAULT_WIND_M_S, Weather, sun_over_steps
 from ladera.energy.year import YEAR
 from ladera.errors import InputError, warn
+from ladera.io.account import account_for, note_unused, open_account
+from ladera.io.read.delivery import name_of
+from ladera.io.read.named_columns import ColumnNames
+from ladera.io.read.times import note_times
 from ladera.io.read.weather.clock import hours_to_utc, noon_by_month
+from ladera.io.read.weather.columns import NAMES
 from ladera.io.read.weather.dataframe import read_dataframe
 from ladera.io.read.weather.pvgis import download_pvgis
 from ladera.io.read.weather.quality import components, without_outages
@@ -35,13 +41,20 @@ FAR_KM = 100.0
 
 
 def load_weather(
-    weather: "WeatherSource | None", ghi: "Totals | None", frame: Frame, elevation_m: float, config: EnergyConfig
+    weather: "WeatherSource | None",
+    ghi: "Totals | None",
+    frame: Frame,
+    elevation_m: float,
+    config: EnergyConfig,
+    repairs: frozenset[Repair] = ALL_REPAIRS,
 ) -> Weather:
     """From a file, "pvgis" or a DataFrame; or from totals of GHI in kWh/m²; or, with neither, a clear sky."""
     if weather is not None and ghi is not None:
         raise InputError("--weather and --ghi were both given. Give one.")
     if weather is not None:
-        return weather_at(read_weather(weather, config, frame), frame, elevation_m, config)
+        record = read_weather(weather, config, frame, repairs)
+        with account_for(record.name, "weather", resume=True):
+            return weather_at(record, frame, elevation_m, config)
     if ghi is not None:
         return year_from_totals(ghi_totals(ghi), frame, elevation_m, config)
     _warn_of_unused_split(config, "without --weather or --ghi")
@@ -66,28 +79,58 @@ def ghi_totals(ghi: Totals) -> FloatArray:
     return totals
 
 
-def read_record(source: WeatherSource, config: EnergyConfig, frame: Frame | None = None) -> WeatherRecord:
-    """A record on an even clock, with NaN in its gaps and outages. Only "pvgis" needs the frame."""
+def read_record(
+    source: WeatherSource, config: EnergyConfig, frame: Frame | None = None, repairs: frozenset[Repair] = ALL_REPAIRS
+) -> WeatherRecord:
+    """Read a record onto an even clock, with NaN in its gaps and outages. Only "pvgis" needs the frame."""
+    with account_for(name_of(source), "weather"):
+        record = dataclasses.replace(_as_given(source, config, frame), repairs=repairs)
+        if config.utc_offset_h is not None:
+            record = dataclasses.replace(record, utc_offset_h=config.utc_offset_h)
+        if config.time_stamp is not None:
+            record = dataclasses.replace(record, stamp=config.time_stamp, delay_h=0.0)
+        has_albedo_column = "albedo" in record.values
+        record = regular(record)
+        if has_albedo_column and (record.albedo is None or not config.weather_albedo):
+            note_unused("albedo", "energy.albedo applies" if record.albedo is not None else "holds no real values")
+            record = dataclasses.replace(record, albedo=None)
+        _note_extent(record)
+        return without_outages(record)
+
+
+def _as_given(source: WeatherSource, config: EnergyConfig, frame: Frame | None) -> WeatherRecord:
+    names = ColumnNames.parse(config.columns, "energy.columns", NAMES)
     if isinstance(source, pd.DataFrame):
-        record = read_dataframe(source)
-    elif not isinstance(source, str | os.PathLike):
+        return read_dataframe(source, names)
+    if not isinstance(source, str | os.PathLike):
         raise InputError(f"The weather is a {type(source).__name__}. Give a path, a DataFrame or 'pvgis'.")
-    elif isinstance(source, str) and source.lower() == "pvgis":
-        if frame is None:
-            raise InputError("--weather pvgis needs a place. Give its latitude and longitude, or a weather file.")
-        record = download_pvgis(frame.latitude, frame.longitude)
-    else:
-        record = read_weather_file(source)
-    if config.utc_offset_h is not None:
-        record = dataclasses.replace(record, utc_offset_h=config.utc_offset_h)
-    if config.time_stamp is not None:
-        record = dataclasses.replace(record, stamp=config.time_stamp, delay_h=0.0)
-    return without_outages(regular(record))
+    if not (isinstance(source, str) and source.lower() == "pvgis"):
+        return read_weather_file(source, names)
+    if frame is None:
+        raise InputError("--weather pvgis needs a place. Give its latitude and longitude, or a weather file.")
+    return download_pvgis(frame.latitude, frame.longitude)
 
 
-def read_weather(source: WeatherSource, config: EnergyConfig, frame: Frame | None = None) -> WeatherRecord:
-    """A year or more with its gaps filled, ready for `weather_at`."""
-    record = whole(read_record(source, config, frame), leave_rebuildable=True)
+def _note_extent(record: WeatherRecord) -> None:
+    note_times(record.values.index, record.step_h, has_years=not record.typical)
+    facts = {
+        "utc_offset_h": record.utc_offset_h,
+        "time_stamp": record.stamp,
+        "latitude": record.latitude,
+        "longitude": record.longitude,
+        "ghi_kwh_m2": round(record.values["ghi"].mean() * 8.76) if "ghi" in record.values else None,
+        "albedo": None if record.albedo is None else round(float(np.nanmean(record.albedo)), 3),
+    }
+    open_account().extent |= {key: value for key, value in facts.items() if value is not None}
+
+
+def read_weather(
+    source: WeatherSource, config: EnergyConfig, frame: Frame | None = None, repairs: frozenset[Repair] = ALL_REPAIRS
+) -> WeatherRecord:
+    """Read a year or more and fill its gaps, ready for `weather_at`."""
+    record = read_record(source, config, frame, repairs)
+    with account_for(record.name, "weather", resume=True):
+        record = whole(record, leave_rebuildable=True)
     return dataclasses.replace(record, noon_h=noon_by_month(record.values))
 
 
@@ -113,7 +156,7 @@ def weather_at(record: WeatherRecord, frame: Frame, elevation_m: float, config: 
     if values.filter(["dni", "dhi"]).notna().any(axis=1).all():
         _warn_of_unused_split(config, f"since {name} has beam or diffuse light of its own")
     split = partial(split_ghi, latitude=latitude, elevation_m=elevation_m, step_h=step_h, model=config.decomposition)
-    ghi, dni, dhi = components(values, own_sun, split, name, record.typical)
+    ghi, dni, dhi = components(values, own_sun, split, record)
     sun = _moved(own_sun, frame.latitude - latitude)
     ghi = (ghi + dni * (sun[:, 2].clip(min=0) - own_sun[:, 2].clip(min=0))).clip(min=0)
 
@@ -123,7 +166,8 @@ def weather_at(record: WeatherRecord, frame: Frame, elevation_m: float, config: 
         warn(f"{name} has no air temperature, so energy.air_temperature_c ({config.air_temperature_c:g} °C) is used.")
         temp_air = daily_temperatures(times, config.air_temperature_c)
     wind = values["wind_speed"].to_numpy() if "wind_speed" in values else np.full(len(times), DEFAULT_WIND_M_S)
-    return Weather(times, sun, ghi, dni, dhi, temp_air, wind, name)
+    albedo = None if record.albedo is None else np.where(np.isnan(record.albedo), config.albedo, record.albedo)
+    return Weather(times, sun, ghi, dni, dhi, temp_air, wind, name, albedo=albedo)
 
 
 def _warn_of_unused_split(config: EnergyConfig, why: str) -> None:

@@ -14,6 +14,7 @@ from pvlib import irradiance
 from ladera.arrays import BoolArray, FloatArray
 from ladera.energy.decomposition import LOWEST_SUN
 from ladera.errors import InputError, warn
+from ladera.io.account import note_repair
 from ladera.io.read.weather.daylight import NO_LIGHT_W_M2, POLAR_PEAK_W_M2, expected_light
 from ladera.io.read.weather.record import IRRADIANCES, WeatherRecord
 from ladera.io.read.weather.series import dates_text, run_lengths, usual_values
@@ -44,7 +45,7 @@ Splitter = Callable[[pd.Series, FloatArray], tuple[FloatArray, FloatArray]]  # G
 def without_outages(record: WeatherRecord) -> WeatherRecord:
     """Set to NaN the irradiance that was logged as zero by day, or that is stuck. Mend stuck temperature and wind."""
     values, step_h = record.values.copy(), record.step_h
-    for quantity in values.columns:
+    for quantity in values.columns if "sensors" in record.repairs else []:
         is_light = quantity in IRRADIANCES
         stuck = _is_stuck(values[quantity], (STUCK_LIGHT_H if is_light else STUCK_AIR_H) / step_h)
         stuck &= (values[quantity] > STUCK_LIGHT_W_M2).to_numpy() if is_light else values[quantity].nunique() > 1
@@ -56,10 +57,11 @@ def without_outages(record: WeatherRecord) -> WeatherRecord:
                 usual = usual_values(values[[quantity]])[quantity].interpolate().bfill()
                 values.loc[stuck, quantity] = usual[stuck]
             remedy = "They count as missing" if is_light else "Monthly means replace them"
-            warn(f"{record.name} has {quantity} stuck at one value {_steps_text(stuck, record)}. {remedy}.")
+            when = _steps_text(stuck, record)
+            note_repair("sensors", f"{record.name} has {quantity} stuck at one value {when}. {remedy}.")
 
     light = "ghi" if "ghi" in values else "dhi"
-    dead = _is_dead(values[light], step_h)
+    dead = _is_dead(values[light], step_h) & ("outages" in record.repairs)
     if record.typical and 0 < dead.sum() * step_h <= KEPT_OUTAGE_H:
         warn(
             f"{record.name} has {light} of zero in daylight {_steps_text(dead, record)}. A typical year is used as "
@@ -67,7 +69,8 @@ def without_outages(record: WeatherRecord) -> WeatherRecord:
             "To have those steps filled, leave them blank."
         )
     elif dead.any():
-        warn(f"{record.name} has {light} of zero in daylight {_steps_text(dead, record)}. They count as missing.")
+        when = _steps_text(dead, record)
+        note_repair("outages", f"{record.name} has {light} of zero in daylight {when}. They count as missing.")
         is_dark_too = values["dhi"].to_numpy() <= NO_LIGHT_W_M2 if "dhi" in values else dead
         values.loc[dead & is_dark_too, values.columns.intersection(IRRADIANCES)] = np.nan
         values.loc[dead, light] = np.nan
@@ -75,28 +78,33 @@ def without_outages(record: WeatherRecord) -> WeatherRecord:
 
 
 def components(
-    values: pd.DataFrame, sun: FloatArray, split: Splitter, name: str, typical: bool
+    values: pd.DataFrame, sun: FloatArray, split: Splitter, record: WeatherRecord
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """GHI, DNI and DHI at every step, in W/m². One that is absent, missing or faulty is rebuilt from the others.
 
     `sun` has shape (steps, 3), and every step must have GHI, or both DNI and DHI.
     """
-    height, day_of_year = sun[:, 2].clip(min=0), values.index.day_of_year.to_numpy()
+    name = record.name
+    typical = record.typical
+    height = sun[:, 2].clip(min=0)
     ghi, dni, dhi = (np.array(column) for column in values.reindex(columns=IRRADIANCES).to_numpy().T)
     ghi = np.where(np.isnan(ghi), dni * height + dhi, ghi)
-    outside = irradiance.get_extra_radiation(day_of_year)
+    outside = irradiance.get_extra_radiation(values.index.day_of_year.to_numpy())
     _check_peak(ghi, outside * height, name)
 
     steps = pd.DataFrame({"ghi": ghi, "beam": dni * height, "dhi": dhi, "outside": outside * height}, values.index)
     days = steps[height > HIGH_SUN / 2].groupby(values.index.normalize()[height > HIGH_SUN / 2]).mean()
     days = days[days["ghi"] > LEAST_GHI_W_M2]
-    dead_dni, dead_dhi = _days_with_dead_sensors(days) if "ghi" in values else (days.index[:0], days.index[:0])
+    dead_dni = dead_dhi = days.index[:0]
+    if "ghi" in values and "sensors" in record.repairs:
+        dead_dni, dead_dhi = _days_with_dead_sensors(days)
     for quantity, column, dead_days in (("dni", dni, dead_dni), ("dhi", dhi, dead_dhi)):
         if quantity in values and len(dead_days):
             column[values.index.normalize().isin(dead_days)] = np.nan
-            warn(
+            note_repair(
+                "sensors",
                 f"{name} has {quantity} that its GHI rules out on {len(dead_days):,} day(s): "
-                f"{dates_text(dead_days, typical)}. It was rebuilt from the other irradiance. Check that sensor."
+                f"{dates_text(dead_days, typical)}. It was rebuilt from the other irradiance. Check that sensor.",
             )
     _warn_of_poor_closure(days.drop(dead_dni.union(dead_dhi)), name, typical)
     if "ghi" not in values:
@@ -150,7 +158,8 @@ def _check_peak(ghi: FloatArray, outside_on_level: FloatArray, name: str) -> Non
     if not CLEAREST_RANGE[0] < clearest < CLEAREST_RANGE[1]:
         raise InputError(
             f"The GHI of {name} peaks at {clearest:.0%} of the sunlight outside the atmosphere, where about 75% is "
-            "usual. Check that it is from this latitude and in W/m²; for energy per step, name the column ghi (Wh/m2)."
+            "usual. Check that it is from this latitude and in W/m². For another unit, "
+            "--set 'energy.columns=ghi=(Wh/m2)'."
         )
 
 

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ladera.arrays import FloatArray
+from ladera.config.reading import ALL_REPAIRS, Repair
 from ladera.errors import InputError
 
 IRRADIANCES = ("ghi", "dni", "dhi")
 QUANTITIES = (*IRRADIANCES, "temp_air", "wind_speed")
+UNITS = dict.fromkeys(IRRADIANCES, "W/m²") | {"temp_air": "°C", "wind_speed": "m/s"}
 HOUR = pd.Timedelta(hours=1)
 NO_ZONE = "names no time zone"
 MISSING_MARKS = (-9999, -9900, -999.9, -999, -99.9, -99, 9999, 99999, 999999)
@@ -18,7 +20,7 @@ MISSING_MARKS = (-9999, -9900, -999.9, -999, -99.9, -99, 9999, 99999, 999999)
 @dataclass(frozen=True)
 class WeatherRecord:
     name: str  # the user's text
-    values: pd.DataFrame  # some of QUANTITIES, in W/m², °C and m/s, indexed by the file's own clock with no zone
+    values: pd.DataFrame  # some of QUANTITIES in their UNITS, and at first the albedo, by the file's clock with no zone
     utc_offset_h: float | None = None
     stamp: str | None = None  # what a time marks in its step: start, middle or end
     delay_h: float = 0.0  # from the moment that `stamp` implies to the one that the irradiance stands for
@@ -27,6 +29,8 @@ class WeatherRecord:
     typical: bool = False  # months of different years, joined into one
     noon_h: FloatArray | None = None  # the clock's time at mean solar noon, by month, as the irradiance shows it
     zone_doubt: str = NO_ZONE  # why `utc_offset_h` is None, if it is, as it would follow the name in a warning
+    albedo: FloatArray | None = None  # by month; NaN in a month for which the file has none
+    repairs: frozenset[Repair] = ALL_REPAIRS  # those that Ladera may make
 
     def __post_init__(self) -> None:
         limits = {"latitude": (self.latitude, 90), "longitude": (self.longitude, 180)}

@@ -7,9 +7,10 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from ladera.arrays import BoolArray, IntArray
+from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.energy.year import MONTH_DAYS, YEAR
-from ladera.errors import InputError, warn
+from ladera.errors import InputError
+from ladera.io.account import note_filled, note_left_out
 from ladera.io.read.weather.daylight import NO_LIGHT_W_M2, expected_light
 from ladera.io.read.weather.record import HOUR, IRRADIANCES, WeatherRecord, usual_missing_marks
 
@@ -23,12 +24,15 @@ POSSIBLE = dict.fromkeys(IRRADIANCES, (-50, 1800)) | {"temp_air": (-80, 60), "wi
 DIMMEST_PEAK_W_M2 = 50.0  # the brightest hours of any season pass this; kW/m² and MJ/m² do not
 UNIT_FIXES = dict.fromkeys(IRRADIANCES, ("W/m²", "(kW/m2), (Wh/m2) or (kJ/m2)"))
 UNIT_FIXES |= {"temp_air": ("°C", "(F) or (K)"), "wind_speed": ("m/s", "(km/h) or (mph)")}
+POSSIBLE_ALBEDO = (0.02, 0.98)  # open water, and fresh snow; TMY3 and EPW files write 0.99 or 0 for none
+MOST_DRIFT = pd.Timedelta(minutes=1)  # in a step; true solar time gains or loses up to 30 s in a day
 SPANS_NAMED = 4
 
 
 def regular(record: WeatherRecord) -> WeatherRecord:
     """The record on an even clock, with NaN for what is missing or impossible."""
-    values, name = record.values.copy(), record.name
+    name = record.name
+    values = record.values.drop(columns="albedo", errors="ignore")
     for quantity in list(values):
         values[quantity] = _plausible(values[quantity], name)
     values = values.dropna(axis="columns", how="all")
@@ -37,7 +41,7 @@ def regular(record: WeatherRecord) -> WeatherRecord:
     step = pd.Timedelta(minutes=round(60 * record.step_h))
     values, typical = _as_one_year_if_typical(values.set_axis(values.index.round("min")))
     values = _on_even_clock(_without_repeats(values, step, name), step, name)
-    return dataclasses.replace(record, values=values, typical=typical)
+    return dataclasses.replace(record, values=values, typical=typical, albedo=_monthly_albedo(record.values))
 
 
 def whole(record: WeatherRecord, leave_rebuildable: bool = False) -> WeatherRecord:
@@ -68,7 +72,7 @@ def whole(record: WeatherRecord, leave_rebuildable: bool = False) -> WeatherReco
             lacking[f"{_when(clock[rebuilt & counted], record)}; the other irradiance gives it"].append(quantity)
         if fault := _too_long_a_gap(missing & ~rebuilt, counted, record, clock, quantity):
             if quantity == "wind_speed":  # it matters too little to refuse a file for
-                warn(f"{fault}, so its wind is not used.")
+                note_left_out(quantity, "too many gaps", f"{fault}, so its wind is not used.")
                 continue
             limits = f"{MAX_GAP_DAYS:g} days at a stretch and {MAX_MISSING_SHARE:.0%} in all"
             zeros = " Zeros in daylight count as a gap." if quantity == light.name else ""
@@ -79,7 +83,7 @@ def whole(record: WeatherRecord, leave_rebuildable: bool = False) -> WeatherReco
         column = column.fillna(0) if quantity in IRRADIANCES else column.interpolate().bfill()
         filled[quantity] = column.mask(rebuilt)
     for remedy, quantities in lacking.items():
-        warn(f"{record.name} lacks {', '.join(quantities)} {remedy}.")
+        note_filled(f"{record.name} lacks {', '.join(quantities)} {remedy}.")
     return dataclasses.replace(record, values=pd.DataFrame(filled))
 
 
@@ -98,7 +102,8 @@ def dates_text(times: pd.DatetimeIndex, typical: bool) -> str:
     """The days that some times fall on, as spans: '3 May 2021 to 9 May 2021, 1 July 2021'."""
     days = times.normalize().unique().sort_values()
     starts = np.flatnonzero(np.diff(days.tz_localize(None).to_numpy("M8[D]").astype(int), prepend=-(10**9)) > 1)
-    spans = sorted(zip(starts, [*starts[1:] - 1, len(days) - 1], strict=True), key=lambda span: span[0] - span[1])
+    ends = [*starts[1:] - 1, len(days) - 1]
+    spans = sorted(zip(starts, ends, strict=True), key=lambda span: span[0] - span[1])
     texts = [
         " to ".join(dict.fromkeys(_date_text(days[index], typical) for index in span))
         for span in sorted(spans[:SPANS_NAMED])  # the longest
@@ -117,6 +122,19 @@ def _in_one_year(clock: pd.DatetimeIndex) -> pd.DatetimeIndex:
     return pd.Timestamp(YEAR, 1, 1) + pd.to_timedelta(days, "D") + (clock - clock.normalize())
 
 
+def _monthly_albedo(values: pd.DataFrame) -> FloatArray | None:
+    """Average the albedo over each month, weighted by the GHI. Many files fill that column with 0 or 999."""
+    if "albedo" not in values:
+        return None
+    albedo = values["albedo"].to_numpy()
+    light = values["ghi" if "ghi" in values else "dhi"].to_numpy()
+    is_known = (albedo >= POSSIBLE_ALBEDO[0]) & (albedo <= POSSIBLE_ALBEDO[1]) & (light > 0)
+    month = values.index.month.to_numpy()[is_known] - 1
+    reflected = np.bincount(month, (albedo * light)[is_known], 12)
+    received = np.bincount(month, light[is_known], 12)
+    return np.divide(reflected, received, out=np.full(12, np.nan), where=received > 0) if is_known.any() else None
+
+
 def _plausible(column: pd.Series, name: str) -> pd.Series:
     """The column with NaN for marks and for what cannot be measured. Many such values mean a wrong unit."""
     quantity = str(column.name)
@@ -125,13 +143,14 @@ def _plausible(column: pd.Series, name: str) -> pd.Series:
     outside, peak = (column < low) | (column > high), column.quantile(0.999)
     if quantity in ("dni", "dhi") and not peak > NO_LIGHT_W_M2 / 100:
         if column.notna().any():
-            warn(f"{name} has {quantity} of zero throughout, so that column is not used.")
+            warning = f"{name} has {quantity} of zero throughout, so that column is not used."
+            note_left_out(quantity, "zero throughout", warning)
         return column * np.nan
     if outside.mean() > 0.01 or (quantity in IRRADIANCES and peak < DIMMEST_PEAK_W_M2):
         unit, others = UNIT_FIXES[quantity]
         raise InputError(
             f"{name} has {quantity} from {column.min():g} to {column.max():g}, which cannot be {unit}. "
-            f"Convert it, or put its unit after the column's name: {others}."
+            f"Give its unit, as --set 'energy.columns={quantity}=(UNIT)': {others}."
         )
     return column.mask(outside).clip(lower=0 if quantity in IRRADIANCES else None)
 
@@ -160,9 +179,18 @@ def _on_even_clock(values: pd.DataFrame, step: pd.Timedelta, name: str) -> pd.Da
     if (last - first) / step > MAX_STEPS:
         raise InputError(f"{name} spans over {MAX_STEPS:,} steps, from {first:%Y} to {last:%Y}. Trim or resample it.")
     even = pd.date_range(first, last, freq=step)
-    if (stray := ~values.index.isin(even)).mean() > MAX_MISSING_SHARE:
-        raise InputError(f"{name} changes its time step at {values.index[stray][0]:%Y-%m-%d %H:%M}. Resample it.")
-    return values.reindex(even)
+    is_stray = ~values.index.isin(even)
+    if is_stray.mean() <= MAX_MISSING_SHARE:
+        return values.reindex(even)
+    is_about_a_step = abs(np.diff(values.index) - step) <= MOST_DRIFT
+    if is_about_a_step.mean() < 1 - MAX_MISSING_SHARE / 5 or step < HOUR:
+        raise InputError(f"{name} changes its time step at {values.index[is_stray][0]:%Y-%m-%d %H:%M}. Resample it.")
+    # Some stations sum over the hours of true solar time, which drift against the clock.
+    steps = (values.index - first) / step
+    moved = values.apply(lambda column: pd.Series(np.interp(np.arange(len(even)), steps, column), even))
+    is_in_a_gap = values.index.get_indexer(even, "nearest", tolerance=step / 2 + MOST_DRIFT) < 0
+    moved[is_in_a_gap] = np.nan
+    return moved
 
 
 def _check_covers_the_year(record: WeatherRecord) -> None:

@@ -31,7 +31,7 @@ def row_times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> tuple
         days = pd.Series(_days(table, columns, path).strftime("%Y-%m-%d "), table.index)
         return to_times((days + table[of_day]).rename(of_day), path), None
     if "hour" in columns and not {"date", "time"} & columns.keys():
-        raise InputError(f"{path.name} has hours but no dates. Add a date column, or columns of month and day.")
+        raise InputError(f"{path.name} has hours but no dates. Name those in energy.columns, as date=COLUMN.")
 
     # A table saved by pandas has its times in a first column with no name.
     date_column = columns.get("date") or of_day or table.columns[0]
@@ -69,6 +69,8 @@ def _with_hour_numbers(
     days: pd.DatetimeIndex, table: pd.DataFrame, columns: dict[str, str], path: Path
 ) -> tuple[pd.DatetimeIndex, str | None]:
     hour, minute = _numbers(table, columns, "hour", 0, path), _numbers(table, columns, "minute", 0, path)
+    if hour.max() >= 100 and "minute" not in columns:  # written as 0930
+        hour, minute = np.divmod(hour, 100)
     if (bad := ~((hour >= 0) & (hour <= 24) & (minute >= 0) & (minute <= 60))).any():
         raise InputError(f"{path.name}, line {table.index[bad][0]}, has no valid date and time. Correct it.")
     # Hours that run from 1 to 24 are numbered by their ends: hour 1 is from 0:00 to 1:00.

@@ -43,7 +43,7 @@ def test_every_form_gives_the_same_parcel(name, dem, tmp_path):
         ("shp_with_no_prj", {}, "--parcel-crs"),
         ("shp_with_no_prj", {"parcel_crs": "nonsense"}, "--parcel-crs is 'nonsense'"),
         ("shp_with_no_prj", {"parcel_crs": UTM}, "does not reach the parcel"),
-        ("gpkg_with_layers", {}, "zoning, Parcels. Choose one with --layer"),
+        ("gpkg_with_layers", {}, "zoning, Parcels. Choose with --layer"),
         ("gpkg_with_layers", {"layer": "lots"}, "--layer one of: zoning, Parcels"),
         ("gpkg_with_layers", {"where": "size > 1"}, "no such column: size.*Owner, lot"),
         ("gpkg_with_layers", {"where": "lot = 9"}, "No feature"),
