@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-all check format docs plugin test-plugin
+.PHONY: demo test test-all check format docs plugin test-plugin test-windows
 
 demo: .venv/installed
 	$(BIN)/ladera demo
@@ -15,8 +15,12 @@ test-all: test
 test-plugin: .venv/installed-test
 	$(BIN)/pytest -n 2 --dist loadfile qgis_plugin/tests
 
+test-windows: .venv/installed-dev
+	$(BIN)/pytest tests/windows
+
 plugin: .venv/installed
-	$(BIN)/python qgis_plugin/make_zip.py
+	$(BIN)/python qgis_plugin/make_zip.py --email "$(PLUGIN_EMAIL)" --repository "$(PLUGIN_REPOSITORY)" \
+		--tracker "$(PLUGIN_TRACKER)" --homepage "$(PLUGIN_HOMEPAGE)"
 
 check: .venv/installed-dev
 	$(BIN)/ruff check .
