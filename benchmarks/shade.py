@@ -9,8 +9,8 @@ import numpy as np
 
 from benchmarks.figures import LADERA, PEERS, panels, save
 from benchmarks.reference import site_files
-from ladera.layout.worksite import Worksite
-from ladera.pipeline.arrange import arrange
+from ladera.layout.area import Area
+from ladera.pipeline.plan import lay_out
 from ladera.study.read import read_study
 from ladera.study.settings import load_config
 from ladera.terrain.horizon import Horizon
@@ -25,7 +25,7 @@ NO_HORIZON = Horizon(np.zeros(1), np.zeros(1))  # the rays stop at terrain.reach
 def piedmont(**options):
     """The 25 ha site's layout, and its weather."""
     study = read_study(*site_files("piedmont_25ha"), GREENSBORO[0], None, [], [], load_config(options=options))
-    return arrange(Worksite.of(study.site, study.config)), study.weather
+    return lay_out(Area.whole_site(study.site, study.config)), study.weather
 
 
 def timed(function, *args, **keywords):

@@ -6,8 +6,8 @@ import pyproj
 import rasterio
 import shapely
 
-from ladera.layout.worksite import Worksite
-from ladera.pipeline.arrange import arrange
+from ladera.layout.area import Area
+from ladera.pipeline.plan import lay_out
 from ladera.study.resolve import resolved
 from ladera.study.settings import load_config
 from ladera.terrain.frame import Frame
@@ -37,12 +37,12 @@ def site_of(height, parcel=SQUARE, latitude=36.0, step_m=4.0, **parts):
     return Site("test site", Frame(latitude, -80.0), parcel, ground, **parts)
 
 
-def work_of(site, settings=BARE, **options):
-    return Worksite.of(site, resolved(load_config(None, settings, options), site))
+def area_of(site, settings=BARE, **options):
+    return Area.whole_site(site, resolved(load_config(None, settings, options), site))
 
 
 def layout_of(site, settings=BARE, **options):
-    return arrange(work_of(site, settings, **options))
+    return lay_out(area_of(site, settings, **options))
 
 
 def write_dem(path, height, frame, crs, cell, reach_m=260):

@@ -11,7 +11,7 @@ from ladera.errors import collect_warnings
 from ladera.io.account import collect_accounts
 from ladera.io.read.weather.load import Totals, WeatherSource
 from ladera.optimiser.rule_cost import rule_cost
-from ladera.pipeline.comparison import check_comparable
+from ladera.pipeline.comparison import check_comparable, compare_spacings
 from ladera.pipeline.plan import plan_study
 from ladera.runtime.progress import ProgressCallback, stage, watching
 from ladera.study.doubts import doubt_aspect
@@ -74,8 +74,11 @@ def plan(
             check_comparable(chosen)
         with stage("Reading the site", 0.1):
             study = read_study(dem, parcel, weather, ghi, exclude, obstacles, chosen)
-        with stage(None, 0.9):
-            result = plan_study(study, compare)
+        with stage(None, 0.45 if compare else 0.9):
+            result = plan_study(study)
+        if compare:
+            with stage(None, 0.45):
+                result = dataclasses.replace(result, comparison=compare_spacings(study, result))
         result = dataclasses.replace(result, rule_cost=rule_cost(study, result))
         if not result.structure.moves:
             doubt_aspect(result.layout.tables.corners, study.site.frame.latitude)

@@ -1,1 +1,1 @@
-"""Piles, earthworks, roads and land use."""
+"""Civil works: the fence, roads and stations' pads, the piles, the earthworks, and the account of the land."""

@@ -32,15 +32,18 @@ class Earthworks:
         return np.nan_to_num(Ground(self.change_m, natural.to_cell, natural.bounds).height(x, y))
 
     def moved(self) -> tuple[FloatArray, FloatArray]:
-        """The centres (n, 2) of the disturbed cells in the local frame, and the fill in each, in m³."""
+        """List the disturbed cells: their centres in the local frame, shape (n, 2), and their fill in m³."""
         rows, columns = np.nonzero(self.change_m)
-        return self.lattice.natural.point(columns, rows), self.change_m[rows, columns] * self.lattice.cell_m**2
+        centres = self.lattice.natural.point(columns, rows)
+        return centres, self.change_m[rows, columns] * self.lattice.cell_m**2
 
     @cached_property
     def volumes_m3(self) -> tuple[float, float]:
-        """Cut, and fill."""
-        moved = self.change_m[self.change_m != 0] * self.lattice.cell_m**2
-        return float(np.abs(moved[moved < 0]).sum()), float(moved[moved > 0].sum())
+        """The whole cut, and the whole fill."""
+        moved_m3 = self.change_m[self.change_m != 0] * self.lattice.cell_m**2
+        cut_m3 = np.abs(moved_m3[moved_m3 < 0]).sum()
+        fill_m3 = moved_m3[moved_m3 > 0].sum()
+        return float(cut_m3), float(fill_m3)
 
     @property
     def disturbed_m2(self) -> float:

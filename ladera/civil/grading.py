@@ -1,113 +1,121 @@
-"""The finished ground: pads under the rows, blended into natural ground, and shaved where a table comes too close."""
+"""The finished ground: benches under rows and roads, blended into natural ground, and shaved below low tables."""
 
 import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
 
 from ladera.arrays import BoolArray, FloatArray
+from ladera.civil.benches import road_benches, row_benches
 from ladera.civil.earthworks import LEAST_CHANGE_M, Earthworks
-from ladera.civil.piles import Piles, place_piles
+from ladera.civil.piles import place_piles
 from ladera.civil.roads.grading import road_profiles
 from ladera.civil.roads.roads import Roads
-from ladera.civil.shaping import BOUND, PAD, lay_pads, meet_bounds, with_side_slopes
+from ladera.civil.shaping import BOUND, lay_benches, meet_bounds, with_side_slopes
+from ladera.layout.design import Design
 from ladera.layout.tables import Tables
-from ladera.layout.worksite import Worksite
 from ladera.runtime.progress import announce
 from ladera.structures.piling import TOLERANCE_M, numbered
+from ladera.structures.structure import Structure
 from ladera.terrain.clearance import least_gaps
 from ladera.terrain.ground import Ground
+from ladera.terrain.land import Land
 from ladera.terrain.lattice import Lattice
 
-PAD_REACH_M = 1.8  # to either side of a line of piles: a grader's blade
-VERGE_M = 0.5
-SAMPLE_STEP_M = 0.3  # on a table's underside
+SAMPLE_STEPS_M = (0.3, 0.6)  # on a table's underside: along the row, and across it
+QUADS_AT_ONCE = 2000
 NEAR_M = 0.15  # ground that comes this close to the clearance is watched while the rest is shaped
+INSIDE_M = 0.05
 SMOOTHINGS = 2
+SMOOTHING_M = 1.0
 
 
-def grade(work: Worksite, tables: Tables, roads: Roads, lattice: Lattice) -> Earthworks:
+def grade(land: Land, design: Design, tables: Tables, roads: Roads, lattice: Lattice) -> Earthworks:
     """Shape the ground so that every reveal is in range, every table keeps its clearance, and roads their slope."""
     announce("Grading")
-    natural, side_slope = lattice.natural, work.config.grading.side_slope
-    piles = place_piles(tables, work.structure, work.site.ground, work.config)
-    stretches = road_profiles(roads, work.site.ground, work.roads.max_slope, work.config.grading.max_depth_m)
-    pads = [_row_pads(piles, tables, lattice), *(_road_pads(each, roads.width_m, lattice) for each in stretches)]
-    movable = _movable(work, natural, roads)
-    on_pads, is_pad = lay_pads(np.concatenate(pads), natural.z.shape)
-    change = np.where(is_pad, on_pads, with_side_slopes(on_pads, side_slope * lattice.cell_m)) * movable
+    config = design.config
+    natural = lattice.natural
+    piles = place_piles(tables, design.structure, land.site.ground, config)
+    profiles = road_profiles(roads, land.site.ground, config.roads.max_slope, config.grading.max_depth_m)
+    movable = _movable(land, natural, roads)
 
+    under_roads = [road_benches(profile, roads.width_m, lattice) for profile in profiles]
+    benches = np.concatenate([row_benches(piles, tables, lattice), *under_roads])
+    on_benches, is_bench = lay_benches(benches, natural.z.shape)
+    beside_benches = with_side_slopes(on_benches, config.grading.side_slope * lattice.cell_m)
+    change_m = np.where(is_bench, on_benches, beside_benches) * movable
+
+    under_tables = _clearance_bounds(design.structure, tables, Earthworks(lattice, change_m))
+    on_roads = [_bounds(natural, profile, profile[:, 2], profile[:, 2]) for profile in profiles]
     at_piles = _bounds(natural, piles.tops, piles.change_m, piles.change_m)
-    on_roads = [_bounds(natural, each, each[:, 2], each[:, 2]) for each in stretches]
-    bounds = np.concatenate([_clearance_bounds(work, tables, Earthworks(lattice, change)), *on_roads, at_piles])
-    # Meeting the bounds leaves dents one cell wide. They are spread out, and the bounds met again.
-    blended = change.copy()
+    bounds = np.concatenate([under_tables, *on_roads, at_piles])
+    return Earthworks.of(lattice, _within_bounds(change_m, movable, bounds, lattice.cell_m))
+
+
+def _within_bounds(benched_m: FloatArray, movable: BoolArray, bounds: np.ndarray, cell_m: float) -> FloatArray:
+    """Meet the bounds. That leaves dents one cell wide, so those are spread out, and the bounds are met again."""
+    change_m = benched_m.copy()
     for _ in range(SMOOTHINGS):
-        meet_bounds(change, movable, bounds)
-        change = blended + gaussian_filter(change - blended, 1 / lattice.cell_m, truncate=2) * movable
-    change[np.abs(change) < 2 * LEAST_CHANGE_M] = 0
-    meet_bounds(change, movable, bounds)
-    return Earthworks.of(lattice, change)
+        meet_bounds(change_m, movable, bounds)
+        spread_dents_m = gaussian_filter(change_m - benched_m, SMOOTHING_M / cell_m, truncate=2)
+        change_m = benched_m + spread_dents_m * movable
+    change_m[np.abs(change_m) < 2 * LEAST_CHANGE_M] = 0
+    meet_bounds(change_m, movable, bounds)
+    return change_m
 
 
-def _movable(work: Worksite, natural: Ground, roads: Roads) -> BoolArray:
-    """The cells that are inside the parcel, off the exclusions and the obstacles, and have a height.
+def _movable(land: Land, natural: Ground, roads: Roads) -> BoolArray:
+    """Find the cells that are inside the parcel, off the exclusions and the obstacles, and have a height.
 
     Beside a watercourse, only a road may be graded.
     """
     from rasterio.features import geometry_mask
 
-    area = shapely.transform(work.parcel.difference(work.closed), work.frame.to_local)
-    area = area.difference(work.local_water_berth.difference(roads.surface.buffer(roads.width_m))).buffer(-0.05)
-    in_cells = shapely.transform(area, lambda points: np.column_stack(natural.cell(*points.T)) + 0.5)
-    return geometry_mask([in_cells], natural.z.shape, (1, 0, 0, 0, 1, 0), invert=True) & np.isfinite(natural.z)
+    def to_pixels(points: FloatArray) -> FloatArray:
+        return np.column_stack(natural.cell(*points.T)) + 0.5
+
+    left_to_water = land.water_buffer.difference(roads.surface.buffer(roads.width_m))
+    open_ground = land.site.parcel.difference(land.closed).difference(left_to_water)
+    in_pixels = shapely.transform(open_ground.buffer(-INSIDE_M), to_pixels)
+    inside = geometry_mask([in_pixels], natural.z.shape, (1, 0, 0, 0, 1, 0), invert=True)
+    return inside & np.isfinite(natural.z)
 
 
-def _row_pads(piles: Piles, tables: Tables, lattice: Lattice) -> np.ndarray:
-    """A pad from each pile to the next in its line, from table to table, and on to nothing a span beyond each end."""
-    along = (tables.corners[:, 1] - tables.corners[:, 0])[piles.table, :2]
-    facing = np.sign(along @ along[0] + 1e-9)  # the two faces of a pair are one row, and run opposite ways
-    keys = np.column_stack([tables.row[piles.table], facing, piles.line])
-    order = np.lexsort(((piles.tops[:, :2] * along).sum(axis=1) / np.hypot(*along.T), *keys.T))
-    points = np.column_stack([*lattice.natural.cell(*piles.tops[order, :2].T), piles.change_m[order]])
-    goes_on = (np.diff(keys[order], axis=0) == 0).all(axis=1)
-    first, last = np.flatnonzero(np.append(True, ~goes_on)), np.flatnonzero(np.append(~goes_on, True))
-    ends = np.concatenate([points[first], points[last]])
-    beyond = (2 * ends - np.concatenate([points[first + 1], points[last - 1]])) * [1, 1, 0]
-    pieces = np.hstack([np.vstack([points[:-1][goes_on], ends]), np.vstack([points[1:][goes_on], beyond])])
-    return np.column_stack([pieces, np.full(len(pieces), PAD_REACH_M / lattice.cell_m)]).view(PAD).ravel()
-
-
-def _road_pads(stretch: FloatArray, width_m: float, lattice: Lattice) -> np.ndarray:
-    points = np.column_stack([*lattice.natural.cell(stretch[:, 0], stretch[:, 1]), stretch[:, 2]])
-    reach = np.full(len(points) - 1, (width_m / 2 + VERGE_M) / lattice.cell_m)
-    return np.column_stack([points[:-1], points[1:], reach]).view(PAD).ravel()
-
-
-def _clearance_bounds(work: Worksite, tables: Tables, so_far: Earthworks) -> np.ndarray:
-    """How much the ground may rise, at points of the undersides that come close to it."""
-    clearance_m, natural = work.structure.table.clearance_m, so_far.lattice.natural
-    quads = work.structure.undersides(tables.flats.corners).reshape(-1, 4, 3)
-    points: list[FloatArray] = []
-    close = quads[least_gaps(so_far.finished, quads) < clearance_m + NEAR_M]
-    for part in np.array_split(close, len(close) // 2000 + 1):
-        samples = _sampled(part)
-        points.append(samples[samples[:, 2] - so_far.finished.height(*samples[:, :2].T) < clearance_m + NEAR_M])
-    x, y, z = (near := np.concatenate(points)).T
-    return _bounds(natural, near, np.full(len(z), -np.inf), z - clearance_m + TOLERANCE_M - natural.height(x, y))
+def _clearance_bounds(structure: Structure, tables: Tables, so_far: Earthworks) -> np.ndarray:
+    """Find how much the ground may rise, at the points of the undersides that come close to it."""
+    clearance_m = structure.table.clearance_m
+    watched_m = clearance_m + NEAR_M
+    undersides = structure.undersides(tables.flats.corners).reshape(-1, 4, 3)
+    low_quads = undersides[least_gaps(so_far.finished, undersides) < watched_m]
+    low_points = []
+    for quads in np.array_split(low_quads, len(low_quads) // QUADS_AT_ONCE + 1):
+        samples = _sampled(quads)
+        x, y, z = samples.T
+        low_points.append(samples[z - so_far.finished.height(x, y) < watched_m])
+    points = np.concatenate(low_points)
+    x, y, z = points.T
+    natural = so_far.lattice.natural
+    most_fill_m = z - clearance_m + TOLERANCE_M - natural.height(x, y)
+    return _bounds(natural, points, np.full(len(points), -np.inf), most_fill_m)
 
 
 def _sampled(quads: FloatArray) -> FloatArray:
-    """Points (n, 3) over quads and along their edges, at most a step apart in plan."""
+    """Spread points, shape (n, 3), over quads and along their edges, at most a step apart in plan."""
     sides = quads[:, [1, 3]] - quads[:, :1]
-    along, up = np.ceil(np.hypot(sides[..., 0], sides[..., 1]) / [SAMPLE_STEP_M, 2 * SAMPLE_STEP_M]).astype(int).T
-    quad, number = numbered((along + 1) * (up + 1))
-    line, place = np.divmod(number, along[quad] + 1)
-    return (
-        quads[quad, 0] + (place / along[quad])[:, None] * sides[quad, 0] + (line / up[quad])[:, None] * sides[quad, 1]
-    )
+    sides_in_plan_m = np.hypot(sides[..., 0], sides[..., 1])
+    steps_along, steps_up = np.ceil(sides_in_plan_m / SAMPLE_STEPS_M).astype(int).T
+    quad, number = numbered((steps_along + 1) * (steps_up + 1))
+    step_up, step_along = np.divmod(number, steps_along[quad] + 1)
+    share_along = step_along / steps_along[quad]
+    share_up = step_up / steps_up[quad]
+    along_front = quads[quad, 0] + share_along[:, None] * sides[quad, 0]
+    return along_front + share_up[:, None] * sides[quad, 1]
 
 
-def _bounds(natural: Ground, points: FloatArray, low: FloatArray, high: FloatArray) -> np.ndarray:
+def _bounds(natural: Ground, points: FloatArray, low_m: FloatArray, high_m: FloatArray) -> np.ndarray:
+    """Make a `BOUND` at each point that is on the grid and has a height."""
     column, row = natural.cell(points[:, 0], points[:, 1])
-    on_grid = (column >= 0) & (row >= 0) & (column < natural.z.shape[1] - 1) & (row < natural.z.shape[0] - 1)
-    return np.column_stack([column, row, low, high])[on_grid & ~np.isnan(high)].view(BOUND).ravel()
+    rows, columns = natural.z.shape
+    in_columns = (column >= 0) & (column < columns - 1)
+    in_rows = (row >= 0) & (row < rows - 1)
+    bounds = np.column_stack([column, row, low_m, high_m])
+    return bounds[in_columns & in_rows & ~np.isnan(high_m)].view(BOUND).ravel()

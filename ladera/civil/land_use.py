@@ -8,13 +8,13 @@ import pandas as pd
 import shapely
 
 from ladera.arrays import BoolArray, FloatArray, GeometryArray, IntArray
+from ladera.layout.area import Area
 from ladera.layout.seating import seat
 from ladera.layout.usable import Objection, objections
-from ladera.layout.worksite import Worksite
-from ladera.terrain.outlines import sample_points
+from ladera.terrain.outlines import prepared, sample_points
 
 SURVEY_POINTS = 20_000
-BLOCK_SAMPLES = 5  # a side
+BLOCK_SAMPLES = 5  # along each side
 POINTS_AT_ONCE = 20_000
 M2_PER_HA = 1e4
 # `spare` is usable ground that holds no subset: subset aisles, and corners too small for a table.
@@ -25,67 +25,79 @@ OUTSIDE = -1
 
 
 @dataclass(frozen=True)
-class LandMap:
-    work: Worksite
+class LandUse:
+    """Ground that is neither built on nor kept free is judged by whether the area's tables could stand on it."""
+
+    area: Area
     local_subsets: GeometryArray
     local_roads: shapely.Geometry
 
     @cached_property
-    def _drawn(self) -> dict[str, shapely.Geometry]:
+    def _outlined(self) -> dict[str, shapely.Geometry]:
         """The uses that have an outline, in the row frame. They do not overlap."""
-        work = self.work
-        roads = work.turned(self.local_roads).intersection(work.parcel)
-        subsets = work.turned(shapely.union_all(self.local_subsets)).buffer(0)
-        areas = {
-            "used": work.allowed.intersection(subsets).difference(roads),
+        turned = self.area.turned
+        roads = turned.frame.shapes_from_local(self.local_roads).intersection(turned.parcel)
+        subsets = turned.frame.shapes_from_local(shapely.union_all(self.local_subsets)).buffer(0)
+        outlines = {
+            "used": self.area.allowed.intersection(subsets).difference(roads),
             "roads": roads,
-            "setback": work.parcel.difference(work.inner).difference(roads),
-            "excluded": work.inner.intersection(work.forbidden).difference(roads),
+            "setback": turned.parcel.difference(turned.inner).difference(roads),
+            "excluded": turned.inner.intersection(turned.forbidden).difference(roads),
         }
-        shapely.prepare([work.parcel, *areas.values()])
-        return areas
+        return {use: prepared(outline) for use, outline in outlines.items()}
 
     def uses_at(self, u: FloatArray, v: FloatArray) -> IntArray:
-        """The index into `USES` at points of the row frame, or `OUTSIDE`. Open ground is tried with a table."""
+        """Find the use at points of the row frame, as an index into `USES`, or `OUTSIDE`."""
         uses = np.full(len(u), OUTSIDE)
-        left = np.flatnonzero(shapely.contains_xy(self.work.parcel, u, v))
-        for name, area in self._drawn.items():
-            within = shapely.contains_xy(area, u[left], v[left])
-            uses[left[within]], left = USES.index(name), left[~within]
-        for part in np.array_split(left, len(left) // POINTS_AT_ONCE + 1):
-            uses[part] = USE_OF_OBJECTION[objections(self.work, seat(self.work, u[part], v[part]))]
+        undecided = np.flatnonzero(shapely.contains_xy(prepared(self.area.turned.parcel), u, v))
+        for use, outline in self._outlined.items():
+            within = shapely.contains_xy(outline, u[undecided], v[undecided])
+            uses[undecided[within]] = USES.index(use)
+            undecided = undecided[~within]
+        for batch in np.array_split(undecided, len(undecided) // POINTS_AT_ONCE + 1):
+            trial_seats = seat(self.area, u[batch], v[batch])
+            uses[batch] = USE_OF_OBJECTION[objections(self.area, trial_seats)]
         return uses
 
     @cached_property
     def hectares(self) -> dict[str, float]:
-        """By use. They add up to the parcel."""
-        m2 = {name: area.area for name, area in self._drawn.items()}
-        rest_m2 = max(self.work.parcel.area - sum(m2.values()), 0.0)
-        rest = self.work.allowed.difference(self._drawn["used"]).difference(self._drawn["roads"])
-        found = self.uses_at(*sample_points(rest, SURVEY_POINTS).T) if rest.area else np.empty(0, int)
-        counts = {name: int((found == USES.index(name)).sum()) for name in USES if name not in m2}
-        counts = counts if any(counts.values()) else counts | {"spare": 1}
-        m2 |= {name: rest_m2 * count / sum(counts.values()) for name, count in counts.items()}
-        return {name: m2[name] / M2_PER_HA for name in USES}
+        """The hectares of each use. They add up to the parcel."""
+        m2 = {use: outline.area for use, outline in self._outlined.items()}
+        open_m2 = max(self.area.turned.parcel.area - sum(m2.values()), 0.0)
+        counts = self._survey_open_ground()
+        m2 |= {use: open_m2 * count / sum(counts.values()) for use, count in counts.items()}
+        return {use: m2[use] / M2_PER_HA for use in USES}
 
     @property
     def usable_ha(self) -> float:
-        return sum(self.hectares[name] for name in USABLE)
+        return sum(self.hectares[use] for use in USABLE)
+
+    def _survey_open_ground(self) -> dict[str, int]:
+        """Sample the ground that has no outline, and count the points of each use."""
+        open_ground = self.area.allowed.difference(self._outlined["used"]).difference(self._outlined["roads"])
+        found = np.empty(0, int)
+        if open_ground.area:
+            found = self.uses_at(*sample_points(open_ground, SURVEY_POINTS).T)
+        counts = {use: int(np.count_nonzero(found == USES.index(use))) for use in USES if use not in self._outlined}
+        if not any(counts.values()):
+            counts["spare"] = 1
+        return counts
 
     def needed_pitch(self, along: FloatArray, across: FloatArray) -> FloatArray:
-        """The pitch in m that planes of these slopes call for; NaN where none works. A tracker's is its own."""
-        pitch = self.work.usual_pitch + 0 * along if self.work.structure.own_gcr else self.work.pitch(along, across)
-        return np.where(np.isfinite(pitch + along), pitch, np.nan)
+        """Find the pitch, in m, that planes of these slopes need. It is NaN where none works. Trackers have one."""
+        design = self.area.design
+        pitch = design.usual_pitch if design.structure.own_gcr else design.pitch(along, across)
+        return np.where(np.isfinite(pitch) & np.isfinite(along), pitch, np.nan)
 
     @cached_property
     def blocks(self) -> pd.DataFrame:
         """Each block's outline in the local frame, its slopes, the pitch that they need, and whether it is usable."""
-        work = self.work
-        outlines, gradient = work.blocks.outlines().ravel(), work.blocks.gradient.reshape(-1, 2)
-        shapely.prepare(work.parcel)
-        touching = shapely.intersects(work.parcel, outlines)
-        outlines, gradient = outlines[touching], gradient[touching]
-        east, north = np.degrees(np.arctan(work.frame.to_local(gradient))).T
+        turned = self.area.turned
+        outlines = turned.blocks.outlines().ravel()
+        on_parcel = shapely.intersects(prepared(turned.parcel), outlines)
+        outlines = outlines[on_parcel]
+        gradient = turned.blocks.gradient.reshape(-1, 2)[on_parcel]
+        east, north = np.degrees(np.arctan(turned.frame.to_local(gradient))).T
         reason = self._objection_to_blocks(shapely.bounds(outlines)[:, :2])
         return pd.DataFrame(
             {
@@ -94,22 +106,22 @@ class LandMap:
                 "pitch_m": self.needed_pitch(*gradient.T),
                 "usable": reason == "",
                 "reason": reason,
-                "geometry": shapely.transform(outlines, work.frame.to_local),
+                "geometry": turned.frame.shapes_to_local(outlines),
             }
         )
 
     def _objection_to_blocks(self, origins: FloatArray) -> np.ndarray:
-        """Empty if over half of a block is usable, else the commonest reason. Beyond the boundary counts as setback."""
-        steps = (np.arange(BLOCK_SAMPLES) + 0.5) / BLOCK_SAMPLES * self.work.terrain.block_m
-        points = origins[:, None] + np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-        uses = self.uses_at(*points.reshape(-1, 2).T).reshape(len(origins), -1)
+        """Name the commonest objection to each block, or none if more of it is usable than not."""
+        steps_m = (np.arange(BLOCK_SAMPLES) + 0.5) / BLOCK_SAMPLES * self.area.land.block_m
+        offsets = np.stack(np.meshgrid(steps_m, steps_m), axis=-1).reshape(-1, 2)
+        u, v = (origins[:, None] + offsets).reshape(-1, 2).T
+        uses = self.uses_at(u, v).reshape(len(origins), -1)
         uses[uses == OUTSIDE] = USES.index("setback")
-        reasons = [name for name in USES if name not in (*USABLE, "roads")]
-        against = np.array([(uses == USES.index(name)).sum(axis=1) for name in reasons])
-        return np.where(
-            is_usable(uses).sum(axis=1) > against.sum(axis=0), "", np.array(reasons)[against.argmax(axis=0)]
-        )
+        reasons = np.array([use for use in USES if use not in (*USABLE, "roads")])
+        against = np.array([(uses == USES.index(reason)).sum(axis=1) for reason in reasons])
+        mostly_usable = is_usable(uses).sum(axis=1) > against.sum(axis=0)
+        return np.where(mostly_usable, "", reasons[against.argmax(axis=0)])
 
 
 def is_usable(uses: IntArray) -> BoolArray:
-    return np.isin(uses, [USES.index(name) for name in USABLE])
+    return np.isin(uses, [USES.index(use) for use in USABLE])

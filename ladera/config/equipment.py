@@ -1,7 +1,7 @@
 """Settings that describe the module and the inverter."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from ladera.config.schema import setting
 from ladera.errors import InputError
@@ -43,6 +43,10 @@ class ModuleConfig:
             raise InputError("module.low_light needs five values, for 100, 200, 400, 600 and 800 W/m².")
         if self.iam and (len(self.iam) < FEWEST_IAM_POINTS or self.iam[0] <= self.iam[-1]):
             raise InputError("module.iam needs four or more values that fall from 0 to 90°, such as 1,1,0.95,0.")
+
+    def kwp(self, modules: Any) -> Any:
+        """Convert a number of modules, or an array of them, to rated DC power in kWp."""
+        return modules * self.power_w / 1000
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""Strings and inverters."""
+"""The wiring of a plant: strings, inverters, stations, trenches and cables, and the losses in them."""

@@ -6,24 +6,27 @@ from typing import Any
 import numpy as np
 import shapely
 
-from ladera.arrays import FloatArray, GeometryArray, IntArray
-from ladera.config import Config
-from ladera.electrical.cables import Cables, size_cables
+from ladera.arrays import FloatArray, GeometryArray, IntArray, sum_by
+from ladera.civil.site_works import SiteWorks
+from ladera.config.appraisal import ElectricalConfig
+from ladera.electrical.cables import Cables, feeder_loads, size_cables
 from ladera.electrical.inverters import Inverters
 from ladera.electrical.stations import share_out
-from ladera.electrical.trenches import LV_CELL_M, Obstructions, Tree, low_voltage, medium_voltage
+from ladera.electrical.trenches import LV_CELL_M, Obstructions, low_voltage, medium_voltage
 from ladera.errors import warn
-from ladera.layout.road_cost import RoadCosts
+from ladera.layout.design import Design
 from ladera.layout.tables import Tables
-from ladera.layout.worksite import Worksite
+from ladera.layout.turned_land import TurnedLand
 from ladera.runtime.threads import side_by_side
+from ladera.terrain.outlines import centres_of
 
-CELLS_AN_AISLE = 1.7  # so that the narrowest aisle always has one clear of the tables
+CELLS_AN_AISLE = 1.7  # so that the narrowest aisle always has one cell that is clear of the tables
+FINEST_CELL_M = 0.4
 
 
 @dataclass(frozen=True)
 class Collection:
-    """Geometry is in the local frame."""
+    """Its geometry is in the local frame."""
 
     station: IntArray  # of each inverter
     station_kva: FloatArray  # the inverters' rated output, by station
@@ -41,68 +44,68 @@ class Collection:
 
 
 def design_collection(
-    work: Worksite,
-    tables: Tables,
-    inverters: Inverters,
-    pads: GeometryArray,
-    roads: GeometryArray,
-    connection: FloatArray,
+    turned: TurnedLand, design: Design, tables: Tables, inverters: Inverters, works: SiteWorks
 ) -> Collection:
-    """Wire the inverters to the stations on `pads`, and those to the connection. All are in the local frame."""
-    config, to_rows = work.config, work.frame.from_local
-    outlines = shapely.STRtree(shapely.polygons(to_rows(tables.corners[..., :2])))
-    site = Obstructions(work.parcel, work.closed, RoadCosts(work).wet, outlines, shapely.transform(roads, to_rows))
-    places, stations = to_rows(inverters.places[:, :2]), to_rows(shapely.get_coordinates(shapely.centroid(pads)))
-    station, inverter_kva = share_out(places, stations), float(config.inverter.ac_kw or 0)
-    station_kva = np.bincount(station, minlength=len(pads)) * inverter_kva
-    _warn_of_overload(station_kva, config)
+    """Wire the inverters to the stations on the pads, and the stations to the land's grid connection."""
+    settings = design.config.electrical
+    frame = turned.frame
+    assert design.config.inverter.ac_kw and turned.land.connection is not None
+    inverter_kva = np.full(len(inverters.zone), design.config.inverter.ac_kw)
+    inverter_places = frame.from_local(inverters.places[:, :2])
+    station_places = frame.from_local(centres_of(works.pads))
+    station = share_out(inverter_places, station_places)
+    station_kva = sum_by(station, inverter_kva, len(station_places))
+    _warn_of_overload(station_kva, settings)
 
-    aisle_m = min(work.usual_pitch - work.structure.depth, work.layout.min_aisle_m if work.shade_free else np.inf)
-    cell_m = float(np.clip(aisle_m / CELLS_AN_AISLE, 0.4, LV_CELL_M))
-    fed = np.unique(station)
-    trees = side_by_side(lambda k: low_voltage(site, stations[k], places[station == k], cell_m), fed)
-    run_m = np.empty(len(places))
-    for k, tree in zip(fed, trees, strict=True):
-        run_m[station == k] = _run_lengths(tree, places[station == k], stations[k])
-    lv = size_cables(run_m, np.full(len(run_m), inverter_kva), config.electrical.lv_v, run_m, config.electrical)
+    obstructions = _obstructions(turned, tables, works)
+    cell_m = _trench_cell_m(design)
+    fed_stations = np.unique(station)
+    lv_trees = side_by_side(
+        lambda k: low_voltage(obstructions, station_places[k], inverter_places[station == k], cell_m), fed_stations
+    )
+    run_m = np.empty(len(station))
+    for k, tree in zip(fed_stations, lv_trees, strict=True):
+        run_m[station == k] = tree.run_lengths(inverter_places[station == k], station_places[k])
 
-    feeders = medium_voltage(site, stations, to_rows(connection))
-    if unreached := sum(route is None for tree in (*trees, feeders) for route in tree.routes):
+    feeders = medium_voltage(obstructions, station_places, frame.from_local(turned.land.connection))
+    feeder_m = shapely.length(feeders.lines)
+    feeder_kva, longest_run_m = feeder_loads(feeder_m, feeders.routes, station_kva)
+    _warn_of_unreached(sum(tree.unreached for tree in (*lv_trees, feeders)))
+    return Collection(
+        station=station,
+        station_kva=station_kva,
+        lv_trenches=frame.shapes_to_local(np.concatenate([tree.lines for tree in lv_trees])),
+        mv_trenches=frame.shapes_to_local(feeders.lines),
+        lv=size_cables(run_m, inverter_kva, settings.lv_v, run_m, settings),
+        mv=size_cables(feeder_m, feeder_kva, 1000 * settings.mv_kv, longest_run_m, settings),
+    )
+
+
+def _obstructions(turned: TurnedLand, tables: Tables, works: SiteWorks) -> Obstructions:
+    outlines = shapely.polygons(turned.frame.from_local(tables.corners[..., :2]))
+    roads = turned.frame.shapes_from_local(works.roads.lines)
+    return Obstructions(turned.parcel, turned.closed, turned.wet, shapely.STRtree(outlines), roads)
+
+
+def _trench_cell_m(design: Design) -> float:
+    """Choose a cell for the low-voltage routing that lets a trench pass along the narrowest aisle."""
+    aisle_m = design.usual_pitch - design.structure.depth
+    if design.shade_free:
+        aisle_m = min(aisle_m, design.min_aisle_m)
+    return float(np.clip(aisle_m / CELLS_AN_AISLE, FINEST_CELL_M, LV_CELL_M))
+
+
+def _warn_of_overload(station_kva: FloatArray, settings: ElectricalConfig) -> None:
+    if overloaded := np.count_nonzero(station_kva > settings.station_kva):
         warn(
-            f"Exclusions or tables leave no way for a trench from {unreached:,} inverter(s) or station(s). "
-            "Their cables need a bore or an overhead line, and are not drawn."
+            f"{overloaded} station(s) take up to {station_kva.max():,.0f} kVA, over their rating of "
+            f"{settings.station_kva:,.0f}. Raise electrical.station_kva, or plan the site again."
         )
-    lv_lines = np.array([line for tree in trees for line in tree.lines], object)
-    lv_lines, mv_lines = (
-        shapely.transform(lines, work.frame.to_local) for lines in (lv_lines, np.array(feeders.lines, object))
-    )
-    return Collection(station, station_kva, lv_lines, mv_lines, lv, _feeder_cables(feeders, station_kva, config))
 
 
-def _run_lengths(tree: Tree, loads: FloatArray, root: FloatArray) -> FloatArray:
-    """Along the trenches; or square to the rows, for a load that has none."""
-    lengths, direct = shapely.length(np.array(tree.lines, object)), np.abs(loads - root).sum(axis=1)
-    return np.array(
-        [
-            straight if route is None else lengths[route].sum()
-            for route, straight in zip(tree.routes, direct, strict=True)
-        ]
-    )
-
-
-def _feeder_cables(feeders: Tree, station_kva: FloatArray, config: Config) -> Cables:
-    length_m = shapely.length(np.array(feeders.lines, object))
-    kva, path_m = np.zeros((2, len(length_m)))
-    for route, own_kva in zip(feeders.routes, station_kva, strict=True):
-        if route is not None:
-            kva[route] += own_kva
-            path_m[route] = np.maximum(path_m[route], length_m[route].sum())
-    return size_cables(length_m, kva, 1000 * config.electrical.mv_kv, path_m, config.electrical)
-
-
-def _warn_of_overload(station_kva: FloatArray, config: Config) -> None:
-    if over := int((station_kva > config.electrical.station_kva).sum()):
+def _warn_of_unreached(count: int) -> None:
+    if count:
         warn(
-            f"{over} station(s) take up to {station_kva.max():,.0f} kVA, over their rating of "
-            f"{config.electrical.station_kva:,.0f}. Raise electrical.station_kva, or plan the site again."
+            f"Exclusions or tables leave no way for a trench from {count:,} inverter(s) or station(s). "
+            "Their cables need a bore or an overhead line, and are not drawn."
         )

@@ -49,7 +49,7 @@ class Electrical:
 
     def summary(self) -> dict[str, Any]:
         placed = self.inverters
-        return dataclasses.asdict(self.limits) | {
+        figures = dataclasses.asdict(self.limits) | {
             "string_modules": self.string_modules,
             "inverters": self.inverter_count,
             "dc_ac_ratio": self.dc_ac_ratio,
@@ -57,9 +57,12 @@ class Electrical:
             "strings": placed and placed.strings.sum(),
             "loose_modules": placed and placed.loose_modules.sum(),
             "cable_m": self.cable_m,
-            **(self.collection.summary() if self.collection else {}),
-            **({"full_load_losses": self.circuit.ac_losses} if self.circuit else {}),
         }
+        if self.collection:
+            figures |= self.collection.summary()
+        if self.circuit:
+            figures["full_load_losses"] = self.circuit.ac_losses
+        return figures
 
 
 class _FullTable(NamedTuple):
@@ -76,15 +79,15 @@ def design_electrical(
 
     Without `tables` the inverters are only counted. `hourly` is the yield's series, which gives the temperatures.
     """
-    module, inverter = config.module, config.inverter
+    module = config.module
+    inverter = config.inverter
     if missing := missing_values(module, inverter):
-        own = config.electrical
-        is_asked_for = (own.coldest_cell_c, own.hottest_cell_c, own.string_modules) != (None, None, None)
-        if is_asked_for or inverter.max_v or inverter.mppt_min_v:
+        if _strings_are_asked_for(config):
             warn(f"Strings and inverter zones need {', '.join(missing)}. Set them, or module.model and inverter.model.")
         return None
     assert inverter.ac_kw
-    limits = string_limits(module, inverter, *_cell_extremes(hourly, config.electrical))
+    coldest_c, hottest_c = _cell_extremes(hourly, config.electrical)
+    limits = string_limits(module, inverter, coldest_c, hottest_c)
     if reason := _why_no_string_fits(limits, config):
         warn(f"There are no strings or inverter zones: {reason}")
         return Electrical(limits)
@@ -95,7 +98,9 @@ def design_electrical(
     length = best_length(shortest, longest, table.string_rows * table.modules_along)
     capacity = Capacity(limits, length, inverter.inputs, wanted_modules, most_modules_by_power(module, inverter))
     if tables is None:
-        placed, count = None, capacity.count_for(max(1, round(1000 * dc_kwp / module.power_w)))
+        placed = None
+        modules = max(1, round(1000 * dc_kwp / module.power_w))
+        count = capacity.count_for(modules)
     else:
         facing = facings_of(tables.corners, flush=STRUCTURES[config.layout.structure].flush)
         placed = place_inverters(tables.corners, tables.modules, facing, capacity)
@@ -103,31 +108,42 @@ def design_electrical(
         _warn_of_split_strings(table, length, shortest, longest)
         _warn_of_zones(placed, table.modules_up * table.modules_along, capacity)
     ratio = dc_kwp / (count * inverter.ac_kw)
-    if not (placed and config.electrical.connection):  # if so, the yield follows each inverter's own ratio
+    yield_follows_each_inverter = placed and config.electrical.connection
+    if not yield_follows_each_inverter:
         _warn_of_ratio(ratio, inverter.dc_ac_ratio, capacity)
     return Electrical(limits, length, count, ratio, placed)
 
 
+def _strings_are_asked_for(config: Config) -> bool:
+    """Tell whether the user gave a setting that serves only the strings."""
+    own = config.electrical
+    inverter = config.inverter
+    settings = (own.coldest_cell_c, own.hottest_cell_c, own.string_modules, inverter.max_v, inverter.mppt_min_v)
+    return any(value is not None for value in settings)
+
+
 def _full_table(tables: Tables | None, config: Config) -> _FullTable:
     section = STRUCTURES[config.layout.structure].noun
-    up, along = getattr(config, section).modules_up, getattr(config, section).modules_along
-    if tables is not None:
+    if tables is None:
+        up = getattr(config, section).modules_up
+        along = getattr(config, section).modules_along
+    else:
         largest = tables.modules.argmax()
-        up, along = int(tables.modules_up[largest]), int(tables.modules_along[largest])
-    return _FullTable(section, up, along, up if string_layout_of(config, up, along) == "u" else 1)
+        up = int(tables.modules_up[largest])
+        along = int(tables.modules_along[largest])
+    string_rows = up if string_layout_of(config, up, along) == "u" else 1
+    return _FullTable(section, up, along, string_rows)
 
 
 def _cell_extremes(hourly: pd.DataFrame | None, config: ElectricalConfig) -> tuple[float, float]:
-    """The coldest and hottest cell in °C: as set, or from the weather. A cell at dawn is as cold as the air."""
-    is_measured = False
-    coldest, hottest = USUAL_EXTREMES_C
-    if hourly is not None:
-        monthly_minima = hourly["temp_air_c"].groupby(hourly.index.month).min()
-        if is_measured := np.ptp(monthly_minima.to_numpy()) > SEASONAL_RANGE_C:
-            coldest, hottest = float(monthly_minima.min()), float(hourly["temp_cell_c"].max())
-    coldest = coldest if config.coldest_cell_c is None else config.coldest_cell_c
-    hottest = hottest if config.hottest_cell_c is None else config.hottest_cell_c
-    if not is_measured and None in (config.coldest_cell_c, config.hottest_cell_c):
+    """Find the coldest and hottest cell, in °C. The settings come first, then the weather, then the usual values."""
+    measured = _measured_extremes(hourly)
+    coldest, hottest = measured or USUAL_EXTREMES_C
+    if config.coldest_cell_c is not None:
+        coldest = config.coldest_cell_c
+    if config.hottest_cell_c is not None:
+        hottest = config.hottest_cell_c
+    if not measured and None in (config.coldest_cell_c, config.hottest_cell_c):
         warn(
             f"There are no measured temperatures, so strings assume cells from {coldest:g} to {hottest:g} °C. "
             "Set electrical.coldest_cell_c and electrical.hottest_cell_c."
@@ -135,8 +151,20 @@ def _cell_extremes(hourly: pd.DataFrame | None, config: ElectricalConfig) -> tup
     return coldest, hottest
 
 
+def _measured_extremes(hourly: pd.DataFrame | None) -> tuple[float, float] | None:
+    """Find the coldest and hottest cell of the year, in °C. A cell at dawn is as cold as the air."""
+    if hourly is None:
+        return None
+    monthly_minima = hourly["temp_air_c"].groupby(hourly.index.month).min()
+    if np.ptp(monthly_minima.to_numpy()) <= SEASONAL_RANGE_C:
+        return None
+    return float(monthly_minima.min()), float(hourly["temp_cell_c"].max())
+
+
 def _why_no_string_fits(limits: StringLimits, config: Config) -> str | None:
-    module, inverter, chosen = config.module, config.inverter, config.electrical.string_modules
+    module = config.module
+    inverter = config.inverter
+    chosen = config.electrical.string_modules
     most = series_limits(module, inverter, limits.coldest_cell_c)
     most["inverter.max_dc_kw"] = most_modules_by_power(module, inverter)
     setting = min(most, key=most.__getitem__)
@@ -154,12 +182,13 @@ def _why_no_string_fits(limits: StringLimits, config: Config) -> str | None:
 
 
 def _string_range(limits: StringLimits, wanted_modules: float, config: Config) -> tuple[int, int]:
-    """The fewest and the most modules to consider for a string."""
+    """Find the fewest and the most modules to consider for a string."""
     if chosen := config.electrical.string_modules:
         return chosen, chosen
     # One string should not overload a small inverter. But lengths from n to 2n − 1 are kept: they can wire any count.
     useful = max(2 * limits.min_modules - 1, math.ceil(wanted_modules))
-    return limits.min_modules, min(limits.max_modules, most_modules_by_power(config.module, config.inverter), useful)
+    most_by_power = most_modules_by_power(config.module, config.inverter)
+    return limits.min_modules, min(limits.max_modules, most_by_power, useful)
 
 
 def _warn_of_split_strings(table: _FullTable, length: int, shortest: int, longest: int) -> None:

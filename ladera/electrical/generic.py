@@ -2,13 +2,14 @@
 
 from ladera.config import Config
 
-VMP_V, VOC_V = 43.6, 52.0  # a module of 144 half cells
+VMP_V = 43.6  # a module of 144 half cells
+VOC_V = 52.0
 ISC_OVER_IMP = 1.055
 STRING_INVERTER = {"ac_kw": 350.0, "max_v": 1500.0, "mppt_min_v": 860.0, "inputs": 14, "input_max_a": 40.0}
 
 
 def generic_values(config: Config) -> dict[str, object]:
-    """By key, for a module or an inverter that lacks what strings need."""
+    """List generic settings, by key, for a module or an inverter that lacks the values that strings need."""
     module, inverter = config.module, config.inverter
     values: dict[str, object] = {}
     if None in (module.voc_v, module.vmp_v, module.isc_a):

@@ -27,23 +27,26 @@ class Capacity:
     most_by_power: int  # modules
 
     def most_modules(self, facings: int = 1) -> int:
-        """The most that its inputs and its power allow, with the inputs shared evenly among the facings."""
-        strings = self.inputs // facings * facings * (self.limits.strings_per_input or UNLIMITED)
+        """Count the modules that its inputs and its power allow, with the inputs shared evenly among the facings."""
+        inputs_used = self.inputs // facings * facings
+        strings = inputs_used * (self.limits.strings_per_input or UNLIMITED)
         return min(strings * self.string_modules, self.most_by_power)
 
     def count_for(self, modules: int, facings: int = 1, table_modules: int = 1) -> int:
-        """The inverters needed for the DC/AC ratio, or more if their limits, in whole tables, call for it."""
-        most = self.most_modules(facings) // table_modules * table_modules
-        return math.ceil(modules / min(self.wanted_modules, most) - ROUNDING)
+        """Count the inverters that give the DC/AC ratio. More are needed if one cannot take so many whole tables."""
+        most_in_whole_tables = self.most_modules(facings) // table_modules * table_modules
+        modules_each = min(self.wanted_modules, most_in_whole_tables)
+        return math.ceil(modules / modules_each - ROUNDING)
 
     @property
     def largest_table(self) -> int:
-        """The most modules on a table with one inverter. If it can, it leaves each half of a larger one a string."""
-        unshared = max(math.ceil(self.wanted_modules), self.string_modules, 2 * self.limits.min_modules - 1)
+        """The most modules that a table may have and still feed only one inverter."""
+        too_few_to_halve = 2 * self.limits.min_modules - 1  # one of the halves could not make a string
+        unshared = max(math.ceil(self.wanted_modules), self.string_modules, too_few_to_halve)
         return min(self.most_modules(), unshared)
 
     def wire(self, modules: IntArray) -> Wiring:
-        """`modules` has shape (inverters, facings)."""
+        """Divide modules, of shape (inverters, facings), into strings."""
         return wire(modules, self.string_modules, self.limits, self.inputs)
 
 
@@ -61,14 +64,15 @@ class Inverters:
 
 
 def facings_of(corners: FloatArray, flush: bool) -> IntArray:
-    """A number from 0 for each table. Tables with different numbers must not share an MPPT input."""
+    """Number the ways that tables face, from 0. Tables with different numbers must not share an MPPT input."""
     if flush:
         tilt, azimuth = orientation_of(corners)
-        quarter = np.where(tilt < LEVEL_DEG, -1, np.round((azimuth - azimuth[tilt.argmax()]) / 90) % 4)
+        turn_deg = azimuth - azimuth[tilt.argmax()]
+        quarter = np.where(tilt < LEVEL_DEG, -1, _quarter_turns(turn_deg))
     else:  # in plan, since sloping ground can tilt both faces of an east-west pair the same way
-        east, north = (corners[:, 3, :2] - corners[:, 0, :2]).T
-        heading = np.arctan2(east, north)
-        quarter = np.round((heading - heading[0]) / (np.pi / 2)) % 4
+        east, north = _backward(corners).T
+        heading_deg = np.degrees(np.arctan2(east, north))
+        quarter = _quarter_turns(heading_deg - heading_deg[0])
     return np.unique(quarter, return_inverse=True)[1]
 
 
@@ -83,7 +87,8 @@ def place_inverters(corners: FloatArray, modules: IntArray, facing: IntArray, ca
     wiring = capacity.wire(_by_facing(zone, modules, facing))
 
     # Cables run along the rows and square across them.
-    run_m = np.abs(xy - xy[host[zone]]).sum(axis=1).clip(min=STRING_END_SHARE * _lengths(corners))
+    to_inverter = xy[host[zone]] - xy
+    run_m = np.maximum(np.abs(to_inverter).sum(axis=1), STRING_END_SHARE * _lengths(corners))
     mean_run_m = np.bincount(zone, run_m * modules) / zone_modules
     return Inverters(
         table_zone=zone,
@@ -97,7 +102,7 @@ def place_inverters(corners: FloatArray, modules: IntArray, facing: IntArray, ca
 
 
 def _zones(xy: FloatArray, modules: IntArray, facing: IntArray, capacity: Capacity) -> IntArray:
-    """Each table's zone. If sharing its inputs among the facings would underload an inverter, it serves only one."""
+    """Give each table a zone. An inverter serves only one facing, if sharing its inputs would underload it."""
     facings = int(facing.max()) + 1
     if capacity.most_modules(facings) >= min(capacity.wanted_modules, capacity.most_modules()):
         return _shared_zones(xy, modules, facing, capacity)
@@ -113,53 +118,70 @@ def _shared_zones(xy: FloatArray, modules: IntArray, facing: IntArray, capacity:
         load = _by_facing(zones, modules[tables], facing[tables])
         return capacity.wire(load).has_enough_inputs & (load.sum(axis=1) <= capacity.most_by_power)
 
-    facings, largest = len(np.unique(facing)), int(modules.max())
+    facings = len(np.unique(facing))
+    largest = int(modules.max())
     if capacity.most_modules(facings) < largest:
         facings = 1
-    return compact_zones(xy, modules, capacity.count_for(int(modules.sum()), facings, largest), within_limits)
+    count = capacity.count_for(int(modules.sum()), facings, largest)
+    return compact_zones(xy, modules, count, within_limits)
 
 
 def _middle_tables(xy: FloatArray, modules: IntArray, zone: IntArray) -> IntArray:
-    """For each zone, the table that is nearest to the centre of its modules."""
-    centres = np.column_stack([np.bincount(zone, modules * along) / np.bincount(zone, modules) for along in xy.T])
-    nearest_first = np.lexsort((np.abs(xy - centres[zone]).sum(axis=1), zone))
-    return nearest_first[np.searchsorted(zone[nearest_first], np.arange(len(centres)))]
+    """Find the table of each zone that is nearest to the centre of its modules."""
+    zone_modules = np.bincount(zone, modules)
+    centres = np.column_stack([np.bincount(zone, modules * axis) / zone_modules for axis in xy.T])
+    from_centre_m = np.abs(xy - centres[zone]).sum(axis=1)
+    nearest_first = np.lexsort((from_centre_m, zone))
+    first_of_zone = np.searchsorted(zone[nearest_first], np.arange(len(centres)))
+    return nearest_first[first_of_zone]
 
 
 def _several_to_a_table(corners: FloatArray, modules: IntArray, capacity: Capacity) -> Inverters:
     """Each table is a zone, and shares its modules evenly among inverters along its back edge."""
     counts = divide_up(modules, capacity.largest_table)
     table = np.repeat(np.arange(len(modules)), counts)
-    position = np.arange(len(table)) - (counts.cumsum() - counts)[table]  # from 0 on each table
+    first_inverter = counts.cumsum() - counts
+    position = np.arange(len(table)) - first_inverter[table]  # from 0 on each table
     share = (modules[table] + position) // counts[table]
     back_edge = corners[table, 2] - corners[table, 3]
+    along_edge = (position + 0.5) / counts[table]
+    served_length_m = _lengths(corners)[table] / counts[table]
     wiring = capacity.wire(share[:, None])
     return Inverters(
         table_zone=np.arange(len(modules)),
         zone=table,
-        places=corners[table, 3] + ((position + 0.5) / counts[table])[:, None] * back_edge,
+        places=corners[table, 3] + along_edge[:, None] * back_edge,
         modules=share,
         strings=wiring.strings,
         loose_modules=wiring.loose_modules,
-        cable_m=CONDUCTORS * wiring.strings * STRING_END_SHARE * (_lengths(corners) / counts)[table],
+        cable_m=CONDUCTORS * wiring.strings * STRING_END_SHARE * served_length_m,
     )
 
 
 def _by_facing(zone: IntArray, modules: IntArray, facing: IntArray) -> IntArray:
-    """Modules, shape (zones, facings)."""
+    """Add up the modules into an array of shape (zones, facings)."""
     totals = np.zeros((zone.max() + 1, facing.max() + 1), int)
     np.add.at(totals, (zone, facing), modules)
     return totals
 
 
 def _cable_points(corners: FloatArray) -> FloatArray:
-    """A point just behind each table, in metres along and across the rows. An east-west pair shares its ridge."""
-    backward = corners[:, 3, :2] - corners[:, 0, :2]
+    """Find a point just behind each table, in m along and across the rows. An east-west pair shares its ridge."""
+    backward = _backward(corners)
     backward /= np.linalg.norm(backward, axis=1, keepdims=True)
     behind = corners[:, 2:, :2].mean(axis=1) + backward * RIDGE_GAP_M / 2
     along = corners[0, 1, :2] - corners[0, 0, :2]
     east, north = along / np.linalg.norm(along)
     return behind @ np.array([[east, -north], [north, east]])
+
+
+def _backward(corners: FloatArray) -> FloatArray:
+    """Find the vector in plan from each table's front edge to its back edge."""
+    return corners[:, 3, :2] - corners[:, 0, :2]
+
+
+def _quarter_turns(degrees: FloatArray) -> FloatArray:
+    return np.round(degrees / 90) % 4
 
 
 def _lengths(corners: FloatArray) -> FloatArray:

@@ -3,16 +3,17 @@
 import math
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ladera.arrays import FloatArray, IntArray
-from ladera.config import Config
 
-UNEVEN_COST = 1e9
+UNEVEN_COST = 1e9  # in m², and more than any squared distance on a site
 
 
-def stations_needed(inverters: int, config: Config) -> int:
-    """The fewest that are each within their rating."""
-    return math.ceil(inverters / max(config.electrical.station_kva // (config.inverter.ac_kw or 1), 1))
+def stations_needed(inverters: int, inverter_kva: float, station_kva: float) -> int:
+    """Count the fewest stations that take so many inverters within their rating."""
+    inverters_each = max(station_kva // inverter_kva, 1)
+    return math.ceil(inverters / inverters_each)
 
 
 def share_out(inverters: FloatArray, stations: FloatArray) -> IntArray:
@@ -22,7 +23,9 @@ def share_out(inverters: FloatArray, stations: FloatArray) -> IntArray:
     """
     from scipy.optimize import linear_sum_assignment
 
-    slots = math.ceil(len(inverters) / len(stations))
-    cost = np.repeat(((inverters[:, None] - stations) ** 2).sum(axis=2), slots, axis=1)
-    cost[:, slots - 1 :: slots] += UNEVEN_COST  # a station's last place is taken only once all the others are
-    return linear_sum_assignment(cost)[1] // slots
+    slots = math.ceil(len(inverters) / len(stations))  # at each station
+    squared_distances = cdist(inverters, stations, "sqeuclidean")
+    cost = np.repeat(squared_distances, slots, axis=1)
+    cost[:, slots - 1 :: slots] += UNEVEN_COST  # a station's last slot is taken only once all the others are
+    _, slot = linear_sum_assignment(cost)
+    return slot // slots

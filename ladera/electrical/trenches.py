@@ -1,5 +1,6 @@
 """Trenches: low voltage along the aisles to each station, and medium voltage along the roads to the connection."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,10 +11,18 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial.distance import cdist
 
 from ladera.arrays import Bounds, FloatArray, GeometryArray, IntArray
-from ladera.terrain.routing import DIAGONAL, NONE, SQUARE, RoutingGrid, cheapest_paths, path_costs
+from ladera.terrain.routing import DIAGONAL, NONE, SQUARE, PathCosts, RoutingGrid, cheapest_paths, path_costs
 
-LV_CELL_M, MV_CELL_M = 1.0, 1.5
-BERTH = 0.3  # of a cell, that a trench keeps from the tables
+LV_CELL_M = 1.0
+MV_CELL_M = 1.5
+LV_BERTH = 0.3  # the part of a cell that a trench keeps from the tables
+MV_BERTH = 0.55  # more, because these trenches also step diagonally
+LV_ROAD_M = 2.0  # a trench this near to a centre line runs along the road
+MV_ROAD_CELLS = 0.7
+MV_MARGIN_M = 30.0  # around the parcel
+MOST_MV_CELLS = 4e6
+SEARCH_CELLS = 8  # how far a trench's end may move, out from under a table
+SHORTEST_M = 0.01
 LV_MARGINS_M = (30.0, 300.0)  # around a station's inverters; the second for those that must go a long way round
 LV_OFF_ROAD_COST = 1.15  # times that of a metre beside or under a road
 MV_OFF_ROAD_COSTS = (3.0, 1.7, 1.1)  # tried in turn, until the feeders are short enough
@@ -33,120 +42,149 @@ class Obstructions:
     tables: shapely.STRtree  # of their outlines
     roads: GeometryArray  # centre lines
 
-    def costs(self, raster: RoutingGrid, berth_m: float, road_m: float, off_road: float, outside: float) -> FloatArray:
-        """For each metre of trench, by cell. `road_m` is how near to a centre line counts as along the road."""
-        window = shapely.box(*raster.points(np.array([0, np.prod(raster.shape) - 1])).ravel())
-        tables, roads = self.tables.geometries[self.tables.query(window)], shapely.intersection(self.roads, window)
-        per_metre = np.where(raster.covered(self.parcel), off_road, outside) + WET_COST * raster.covered(self.wet)
-        per_metre[raster.covered(shapely.buffer(roads, road_m, quad_segs=2))] = 1
-        blocked = np.append(shapely.buffer(tables, berth_m, join_style="mitre"), self.closed.buffer(raster.step))
-        per_metre[raster.covered(blocked)] = np.inf
+    def costs(self, grid: RoutingGrid, berth_m: float, road_m: float, off_road: float, outside: float) -> FloatArray:
+        """Price a metre of trench in each cell. Within `road_m` of a centre line it costs 1."""
+        tables = self.tables.geometries[self.tables.query(grid.outline)]
+        roads = shapely.intersection(self.roads, grid.outline)
+        per_metre = np.where(grid.covered(self.parcel), off_road, outside)
+        per_metre += WET_COST * grid.covered(self.wet)
+        per_metre[grid.covered(shapely.buffer(roads, road_m, quad_segs=2))] = 1
+        blocked = np.append(shapely.buffer(tables, berth_m, join_style="mitre"), self.closed.buffer(grid.step))
+        per_metre[grid.covered(blocked)] = np.inf
         return per_metre
+
+    def block(self, line: shapely.Geometry) -> bool:
+        """Tell whether a line meets a table or an exclusion."""
+        return len(self.tables.query(line, "intersects")) > 0 or self.closed.intersects(line)
 
 
 class Tree(NamedTuple):
-    """Trenches from junction to junction."""
+    """Trenches from junction to junction, which join some loads to one root."""
 
-    lines: list[shapely.Geometry]
+    lines: GeometryArray
     routes: list[IntArray | None]  # for each load, the lines from it to the root; None if there is no way
 
+    @property
+    def unreached(self) -> int:
+        return sum(route is None for route in self.routes)
 
-def low_voltage(site: Obstructions, station: FloatArray, inverters: FloatArray, cell_m: float) -> Tree:
-    """From each inverter (n, 2) to its station, square to the rows."""
+    def run_lengths(self, loads: FloatArray, root: FloatArray) -> FloatArray:
+        """Measure each load's cable along the trenches, in m. One with no trench is measured square to the rows."""
+        line_m = shapely.length(self.lines)
+        run_m = np.abs(loads - root).sum(axis=1)
+        for load, route in enumerate(self.routes):
+            if route is not None:
+                run_m[load] = line_m[route].sum()
+        return run_m
+
+
+def low_voltage(obstructions: Obstructions, station: FloatArray, inverters: FloatArray, cell_m: float) -> Tree:
+    """Route a trench from each inverter, of shape (n, 2), to its station, square to the rows."""
     ends = np.vstack([inverters, station])
     for margin_m in LV_MARGINS_M:
-        raster = RoutingGrid.over(_around(ends, margin_m), cell_m)
-        per_metre = site.costs(raster, BERTH * cell_m, 2.0, LV_OFF_ROAD_COST, np.inf)
-        terrain = path_costs(raster, per_metre, SQUARE, TURN_COST)
-        *goals, source = _open_cells(raster, terrain.per_metre, ends)
-        paths, _ = cheapest_paths(terrain, np.array([source]), np.array(goals), all_goals=True)
-        if np.isfinite(paths.cost[goals]).all():
+        grid = RoutingGrid.over(_around(ends, margin_m), cell_m)
+        per_metre = obstructions.costs(grid, LV_BERTH * cell_m, LV_ROAD_M, LV_OFF_ROAD_COST, np.inf)
+        costs = path_costs(grid, per_metre, SQUARE, TURN_COST)
+        *goals, source = _open_cells(grid, costs.per_metre, ends)
+        paths, _ = cheapest_paths(costs, np.array([source]), np.array(goals), all_goals=True)
+        reached = np.isfinite(paths.cost[goals])
+        if reached.all():
             break
-    return _tree(raster, [paths.to(goal) if np.isfinite(paths.cost[goal]) else None for goal in goals], 0.0)
+    paths_to_goals = [paths.to(goal) if is_reached else None for goal, is_reached in zip(goals, reached, strict=True)]
+    return _tree(paths_to_goals, lambda cells: shapely.LineString(grid.points(cells)).simplify(0))
 
 
-def medium_voltage(site: Obstructions, stations: FloatArray, connection: FloatArray) -> Tree:
-    """Along the roads, with as few short cuts through the aisles as will keep the feeders short."""
+def medium_voltage(obstructions: Obstructions, stations: FloatArray, connection: FloatArray) -> Tree:
+    """Route the feeders along the roads, with as few short cuts through the aisles as will keep them short."""
     ends = np.vstack([stations, connection])
     straight_m = minimum_spanning_tree(cdist(ends, ends)).sum()
     for off_road in MV_OFF_ROAD_COSTS:
-        tree = _feeders(site, stations, connection, off_road)
-        if sum(line.length for line in tree.lines) <= LONGEST_FEEDERS * straight_m:
+        tree = _feeders(obstructions, stations, connection, off_road)
+        if shapely.length(tree.lines).sum() <= LONGEST_FEEDERS * straight_m:
             break
     return tree
 
 
-def _feeders(site: Obstructions, stations: FloatArray, connection: FloatArray, off_road: float) -> Tree:
-    """One tree from the connection. The nearest station is joined to it, again and again (Takahashi and Matsuyama)."""
-    bounds = _around(np.reshape(site.parcel.bounds, (2, 2)), 30.0)
-    raster = RoutingGrid.over(bounds, MV_CELL_M, 4e6)
-    per_metre = site.costs(raster, 0.55 * raster.step, 0.7 * raster.step, off_road, OUTSIDE_COST)
-    terrain = path_costs(raster, per_metre, SQUARE + DIAGONAL, TURN_COST / 2)
-    *goals, root = _open_cells(raster, terrain.per_metre, np.vstack([stations, connection]))
-    to_cell = {root: np.array([root])}  # for each cell of the tree, a path through it from the root
-    paths_to: list[IntArray | None] = [None] * len(goals)
-    while waiting := [goal for goal, path in zip(goals, paths_to, strict=True) if path is None]:
-        paths, reached = cheapest_paths(terrain, np.array(list(to_cell)), np.array(waiting))
+def _feeders(obstructions: Obstructions, stations: FloatArray, connection: FloatArray, off_road: float) -> Tree:
+    parcel_corners = np.reshape(obstructions.parcel.bounds, (2, 2))
+    grid = RoutingGrid.over(_around(parcel_corners, MV_MARGIN_M), MV_CELL_M, MOST_MV_CELLS)
+    per_metre = obstructions.costs(grid, MV_BERTH * grid.step, MV_ROAD_CELLS * grid.step, off_road, OUTSIDE_COST)
+    costs = path_costs(grid, per_metre, SQUARE + DIAGONAL, TURN_COST / 2)
+    *goals, root = _open_cells(grid, costs.per_metre, np.vstack([stations, connection]))
+
+    def line_through(cells: IntArray) -> shapely.Geometry:
+        return shapely.LineString(_straightened(grid.points(cells), grid.step, obstructions))
+
+    tree = _tree(_grown_from(root, goals, costs), line_through)
+    # The last stretch, to a connection that lies beyond the grid, is a straight line.
+    last = shapely.LineString([connection, grid.points(np.array(root))])
+    if last.length <= SHORTEST_M:
+        return tree
+    routes = [None if route is None else np.append(route, len(tree.lines)) for route in tree.routes]
+    return Tree(np.append(tree.lines, last), routes)
+
+
+def _grown_from(root: int, goals: list[int], costs: PathCosts) -> list[IntArray | None]:
+    """Join the nearest goal to the tree, again and again (Takahashi and Matsuyama, 1980). Return the path to each."""
+    path_through = {root: np.array([root])}  # for each cell of the tree, a path from the root that passes it
+    path_to: dict[int, IntArray] = {}
+    while waiting := [goal for goal in goals if goal not in path_to]:
+        paths, reached = cheapest_paths(costs, np.array(list(path_through)), np.array(waiting))
         if reached == NONE:
             break
         branch = paths.to(reached)
-        trunk = to_cell[branch[0]]
-        path = np.concatenate([trunk[: (trunk == branch[0]).argmax()], branch])
-        to_cell |= dict.fromkeys(branch[1:].tolist(), path)
-        paths_to = [path if goal == reached else known for goal, known in zip(goals, paths_to, strict=True)]
-    tree = _tree(raster, paths_to, raster.step, site)
-    # The last stretch, to a connection that lies beyond the grid, is a straight line.
-    last = shapely.LineString([connection, raster.points(np.array([root]))[0]])
-    routes = [None if route is None else np.append(route, len(tree.lines)) for route in tree.routes]
-    return Tree([*tree.lines, last], routes) if last.length > 0.01 else tree
+        trunk = path_through[branch[0]]
+        fork = (trunk == branch[0]).argmax()
+        path_to[reached] = np.concatenate([trunk[:fork], branch])
+        path_through |= dict.fromkeys(branch[1:].tolist(), path_to[reached])
+    return [path_to.get(goal) for goal in goals]
 
 
 def _around(points: FloatArray, margin_m: float) -> Bounds:
-    (west, south), (east, north) = points.min(axis=0) - margin_m, points.max(axis=0) + margin_m
+    west, south = points.min(axis=0) - margin_m
+    east, north = points.max(axis=0) + margin_m
     return float(west), float(south), float(east), float(north)
 
 
-def _open_cells(raster: RoutingGrid, per_metre: FloatArray, points: FloatArray) -> list[int]:
-    """The nearest cell to each point in which a trench may lie."""
-    offsets = raster.step * np.stack(np.meshgrid(*[np.arange(-8, 9)] * 2), axis=-1).reshape(-1, 2)
-    cells = raster.cells((raster.points(raster.cells(points))[:, None] + offsets).reshape(-1, 2)).reshape(
-        len(points), -1
-    )
-    distances = np.linalg.norm(raster.points(cells.ravel()).reshape(len(points), -1, 2) - points[:, None], axis=2)
-    nearest = np.where(np.isfinite(per_metre.ravel()[cells]), distances, np.inf).argmin(axis=1)
+def _open_cells(grid: RoutingGrid, per_metre: FloatArray, points: FloatArray) -> list[int]:
+    """Find the nearest cell to each point in which a trench may lie."""
+    steps = np.arange(-SEARCH_CELLS, SEARCH_CELLS + 1) * grid.step
+    offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+    own_centres = grid.points(grid.cells(points))
+    cells = grid.cells(own_centres[:, None] + offsets)  # (points, offsets)
+    distances = np.linalg.norm(grid.points(cells) - points[:, None], axis=2)
+    is_open = np.isfinite(per_metre.ravel()[cells])
+    nearest = np.where(is_open, distances, np.inf).argmin(axis=1)
     return cells[np.arange(len(points)), nearest].tolist()
 
 
-def _tree(
-    raster: RoutingGrid, paths: list[IntArray | None], straighten_m: float, site: Obstructions | None = None
-) -> Tree:
-    """Cut paths from one root wherever the set of loads that use them changes."""
+def _tree(paths: list[IntArray | None], line_through: Callable[[IntArray], shapely.Geometry]) -> Tree:
+    """Cut paths of cells from one root into lines, wherever the set of loads that use them changes."""
     found = [path for path in paths if path is not None]
     cells, users = np.unique(np.concatenate([np.empty(0, int), *found]), return_counts=True)
     lines: list[shapely.Geometry] = []
-    line_to: dict[int, int] = {}
+    line_ending_at: dict[int, int] = {}
     routes: list[IntArray | None] = []
     for path in paths:
         if path is None:
             routes.append(None)
             continue
-        ends = np.union1d(np.flatnonzero(np.diff(users[np.searchsorted(cells, path)])), [0, len(path) - 1])
-        for start, end in pairwise(ends):
-            if path[end] not in line_to:
-                line_to[path[end]] = len(lines)
-                lines.append(
-                    shapely.LineString(_straightened(raster.points(path[start : end + 1]), straighten_m, site))
-                )
-        routes.append(np.array([line_to[cell] for cell in path[ends[1:]]], int))
-    return Tree(lines, routes)
+        users_along = users[np.searchsorted(cells, path)]
+        junctions = np.union1d(np.flatnonzero(np.diff(users_along)), [0, len(path) - 1])
+        for start, end in pairwise(junctions):
+            if path[end] not in line_ending_at:
+                line_ending_at[path[end]] = len(lines)
+                lines.append(line_through(path[start : end + 1]))
+        routes.append(np.array([line_ending_at[cell] for cell in path[junctions[1:]]], int))
+    return Tree(np.array(lines, object), routes)
 
 
-def _straightened(points: FloatArray, within_m: float, site: Obstructions | None) -> FloatArray:
+def _straightened(points: FloatArray, within_m: float, obstructions: Obstructions) -> FloatArray:
     """Smooth out the grid's steps, wherever that keeps clear of tables and exclusions."""
     line = shapely.LineString(points).simplify(within_m)
-    if len(points) < 3 or not site or not (len(site.tables.query(line, "intersects")) or site.closed.intersects(line)):
+    if len(points) < 3 or not obstructions.block(line):
         return shapely.get_coordinates(line)
     half = len(points) // 2
-    return np.vstack(
-        [_straightened(points[: half + 1], within_m, site), _straightened(points[half:], within_m, site)[1:]]
-    )
+    first_half = _straightened(points[: half + 1], within_m, obstructions)
+    second_half = _straightened(points[half:], within_m, obstructions)
+    return np.vstack([first_half, second_half[1:]])

@@ -41,7 +41,7 @@ class PvArray:
             module = dataclasses.replace(module, bifaciality=0.0)
         largest = (up * along).argmax()
         layout = string_layout_of(config, int(up[largest]), int(along[largest]))
-        kwp = up * along * module.power_w / 1000
+        kwp = module.kwp(up * along)
         if module.bypass_diodes == 0:  # one partition, one cell high: power follows the lit area
             return cls(module, layout, kwp, np.ones(len(up), np.int64), np.ones(len(up)))
         return cls(module, layout, kwp, _partitions(up, portrait, layout, module), _cell_share(up, portrait, module))

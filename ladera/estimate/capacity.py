@@ -1,7 +1,9 @@
 """What a site would hold, from its slopes and the pitch equations alone, with no row placed."""
 
 import dataclasses
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,32 +14,24 @@ from ladera.civil.piles import place_piles
 from ladera.energy.array import PvArray
 from ladera.energy.endless_rows import RowSample
 from ladera.energy.quick import Light, QuickYield
+from ladera.estimate.ground_sample import GroundSample
 from ladera.feasibility.finance import Quantities
-from ladera.layout.seating import Seats, seat
-from ladera.layout.spacing.adaptive.search import USUAL_AISLE
+from ladera.layout.area import Area
+from ladera.layout.design import Design
+from ladera.layout.seating import Seats
+from ladera.layout.spacing.adaptive.beam import USUAL_AISLE
 from ladera.layout.tables import loose_tables
 from ladera.layout.usable import ground_suits
-from ladera.layout.worksite import Worksite
 
-SAMPLES = 6000  # over the box around the parcel; a huge parcel is sampled along fewer lines, not more coarsely
 STRIP_WIDTHS = (1, 3, 5, 9, 15)  # tables
 TYPICAL_SEATS = 200
 LIT_SEATS = 20  # of those. A row's yield depends mostly on one slope, so a few that span its range are enough
 
 
 @dataclass(frozen=True)
-class GroundSample:
-    """Seats at the points of a lattice, a table apart along the rows, where a table's centre may lie."""
-
-    inside: BoolArray  # (lines, points along a line)
-    seats: Seats  # one for each point that is inside
-    area_m2: float  # that they stand for
-
-
-@dataclass(frozen=True)
 class Estimate:
-    work: Worksite
-    seats: float  # in full lengths
+    area: Area
+    racks: float  # in full lengths
     usable_m2: float
     slope_deg: float  # the mean of the usable ground
     road_m: float
@@ -45,124 +39,136 @@ class Estimate:
     pitch_m: FloatArray  # of that sample
 
     @property
-    def seat_kwp(self) -> float:
-        structure = self.work.structure
-        return int(structure.modules_on(np.array(structure.table.modules_along))) * structure.module.power_w / 1000
-
-    @property
     def dc_kwp(self) -> float:
-        return self.seats * self.seat_kwp
+        return self.racks * self.area.structure.full_kwp
 
     def quantities(self) -> Quantities:
-        """Of the whole site, with no cable and no inverters."""
-        work, scale = self.work, self.seats / len(self.typical)
-        piles = place_piles(loose_tables(work, self.typical), work.structure, work.site.ground, work.config)
+        """Scale the typical seats up to the whole site. Cable and inverters are left out."""
+        area = self.area
+        site = area.land.site
+        scale = self.racks / len(self.typical)
+        piles = place_piles(loose_tables(area, self.typical), area.structure, site.ground, area.design.config)
         return Quantities(
             kwp=self.dc_kwp,
             pile=len(piles.table) * scale,
             earthworks_m3=float((piles.cut_m3 + piles.fill_m3).sum()) * scale,
             road_m=self.road_m,
-            land_ha=work.site.parcel.area / 1e4,
+            land_ha=site.parcel.area / 1e4,
         )
 
     def light(self, model: QuickYield) -> Light:
-        """On its rows, through the year."""
-        structure, config = self.work.structure, self.work.config
-        picks = np.argsort(self.typical.across, kind="stable")[_spread(np.ones(len(self.typical)), LIT_SEATS)]
-        seats, to_local, faces = self.typical[picks], self.work.frame.to_local, len(structure.faces)
-        west, _, east, _ = self.work.allowed.bounds
+        """Find the light on its rows, through the year."""
+        design = self.area.design
+        structure = design.structure
+        table = structure.table
+        faces = len(structure.faces)
+        by_slope = np.argsort(self.typical.across, kind="stable")
+        picks = by_slope[_spread(np.ones(len(by_slope)), LIT_SEATS)]
+        seats = self.typical[picks]
+        gradient = design.frame.to_local(np.column_stack([seats.along, seats.across]))
+        west, _, east, _ = self.area.allowed.bounds
+        front_racks = (east - west) / structure.stride
         rows = RowSample(
-            corners=to_local(seats.corners(structure).reshape(-1, 4, 3)),
-            gradient=np.repeat(to_local(np.column_stack([seats.along, seats.across])), faces, axis=0),
+            corners=design.frame.to_local(seats.corners(structure).reshape(-1, 4, 3)),
+            gradient=np.repeat(gradient, faces, axis=0),
             pitch_m=np.repeat(self.pitch_m[picks], faces),
-            height_m=structure.table.clearance_m + structure.faces[..., 1].mean() - structure.underside[..., 1].min(),
-            max_angle=config.tracker.max_angle if structure.moves else None,
-            front_share=min(1.0, (east - west) / structure.stride / self.seats),
+            height_m=table.clearance_m + structure.faces[..., 1].mean() - structure.underside[..., 1].min(),
+            max_angle=design.config.tracker.max_angle if structure.moves else None,
+            front_share=min(1.0, front_racks / self.racks),
         )
-        return model.light(rows, PvArray.of(config, structure.table.modules_up, structure.table.modules_along))
+        return model.light(rows, PvArray.of(design.config, table.modules_up, table.modules_along))
+
+
+class _Packing(NamedTuple):
+    """One way to group the tables: the pitch that it gives each usable seat, and the ground that its aisles take."""
+
+    pitch_m: FloatArray
+    lost_share: float
+
+    @property
+    def rows_per_m(self) -> FloatArray:
+        return (1 - self.lost_share) / self.pitch_m
 
 
 def at_size(whole: Quantities, dc_kwp: float, dc_ac_ratio: float) -> Quantities:
-    """The quantities of a part of the site, with its inverters. All the land is still paid for."""
+    """Scale quantities down to a part of the site, and add its inverters. All the land is still paid for."""
     share = dc_kwp / whole.kwp
     parts = {name: amount and amount * share for name, amount in vars(whole).items()}
     return dataclasses.replace(Quantities(**parts), land_ha=whole.land_ha, inverter_kw=dc_kwp / dc_ac_ratio)
 
 
-def sample_ground(work: Worksite, samples: int = SAMPLES) -> GroundSample | None:
-    """None if no table fits within the boundary."""
-    structure, area = work.structure, work.allowed
-    # A row loses half of its shortest table at each end, on average, and half its depth at the front and the back.
-    shortest = structure.length_of(min(structure.short_lengths, default=structure.table.modules_along))
-    half = np.array([shortest, structure.depth]) / 2
-    centres = shapely.transform(
-        shapely.transform(area, lambda uv: uv / half).buffer(-1, quad_segs=2), lambda uv: uv * half
-    )
-    if centres.is_empty:
-        return None
-    u, v, inside = _lattice(centres, structure.stride, structure.depth, samples)
-    return GroundSample(inside, seat(work, u[inside], v[inside]), centres.area)
-
-
-def estimate(work: Worksite, ground: GroundSample) -> Estimate | None:
-    """None if no ground suits a table. One sample serves every tilt and spacing of a structure.
+def estimate(area: Area, sample: GroundSample) -> Estimate | None:
+    """Estimate what an area holds, or return None if no ground suits a table. One sample serves every tilt and spacing.
 
     As the search would, it gives each strip of neighbouring tables the pitch of its worst, and takes the strip width
     at which that costs as little as the aisles save. Nothing in it is fitted to data.
     """
-    structure, area, inside, seats = work.structure, work.allowed, ground.inside, ground.seats
-    suits = ground_suits(work, seats)
-    pitch = np.zeros(inside.shape)
-    if work.imposed_pitch:
-        pitch[inside] = suits * work.imposed_pitch
-    else:
-        needed = structure.pitch(work.key_suns, seats.along, seats.across, work.layout.min_aisle_m)
-        suits &= np.isfinite(needed)
-        pitch[inside] = np.where(suits, needed, 0)
+    needed_m = _needed_pitch(area.design, sample.seats)
+    suits = ground_suits(area, sample.seats) & np.isfinite(needed_m)
     if not suits.any():
         return None
-
-    reach, lane = work.roads.max_distance_m, work.roads.width_m
-    side_m = np.sqrt(area.area)
-    lanes_per_m = (np.ceil(side_m / (2 * reach)) - 1) / side_m if lane else 0.0
-    aisle = 0.0 if work.imposed_pitch else USUAL_AISLE * work.flat_subset_aisle
-    options = [(np.broadcast_to(pitch.max(), inside.shape), lanes_per_m * lane)]  # one pitch for all
-    for width in () if work.imposed_pitch else STRIP_WIDTHS:
-        aisles_per_m = max(0.0, 1 / (width * structure.stride + aisle) - 1 / side_m)
-        lost = aisles_per_m * aisle + lanes_per_m * max(lane - aisle, 0)
-        options.append((maximum_filter1d(pitch, width, axis=1), lost))
-    pitches = ((worst[inside][suits], lost) for worst, lost in options)
-    pitch_m, lost = max(pitches, key=lambda option: ((1 - option[1]) / option[0]).sum())
-    per_m2 = (1 - lost) / structure.stride / pitch_m
-
-    picks = _spread(per_m2, TYPICAL_SEATS)
-    usable = seats[suits]
-    fence = shapely.length(shapely.get_exterior_ring(shapely.get_parts(work.inner))).sum()
+    packing = max(_packings(area, sample, needed_m, suits), key=lambda each: each.rows_per_m.sum())
+    racks_per_m2 = packing.rows_per_m / area.structure.stride
+    m2_per_seat = sample.area_m2 / len(sample.seats)
+    picks = _spread(racks_per_m2, TYPICAL_SEATS)
+    usable = sample.seats[suits]
+    usable_m2 = float(area.allowed.area * suits.mean())
+    slopes_deg = np.degrees(np.arctan(np.hypot(usable.along, usable.across)))
     return Estimate(
-        work=work,
-        seats=float(per_m2.sum() * ground.area_m2 / len(seats)),
-        usable_m2=float(area.area * suits.mean()),
-        slope_deg=float(np.degrees(np.arctan(np.hypot(usable.along, usable.across))).mean()),
-        road_m=float(fence + lanes_per_m * area.area * suits.mean()) if lane else 0.0,
+        area=area,
+        racks=float(racks_per_m2.sum() * m2_per_seat),
+        usable_m2=usable_m2,
+        slope_deg=float(slopes_deg.mean()),
+        road_m=_road_m(area, usable_m2),
         typical=usable[picks],
-        pitch_m=pitch_m[picks],
+        pitch_m=packing.pitch_m[picks],
     )
+
+
+def _needed_pitch(design: Design, seats: Seats) -> FloatArray:
+    if design.imposed_pitch:
+        return np.full(len(seats), design.imposed_pitch)
+    return design.structure.pitch(design.key_suns, seats.along, seats.across, design.min_aisle_m)
+
+
+def _packings(area: Area, sample: GroundSample, needed_m: FloatArray, suits: BoolArray) -> Iterator[_Packing]:
+    """Yield one pitch for the whole site, and then strips of each width, with an aisle between them."""
+    design = area.design
+    lane_m = design.config.roads.width_m
+    lanes_per_m = _lanes_per_m(area)
+    yield _Packing(np.full(suits.sum(), needed_m[suits].max()), lanes_per_m * lane_m)
+    if design.imposed_pitch:
+        return
+    on_lattice = np.zeros(sample.inside.shape)
+    on_lattice[sample.inside] = np.where(suits, needed_m, 0)
+    aisle_m = USUAL_AISLE * design.flat_subset_aisle
+    side_m = np.sqrt(area.allowed.area)
+    for width in STRIP_WIDTHS:
+        strip_m = width * design.structure.stride + aisle_m
+        aisles_per_m = max(0.0, 1 / strip_m - 1 / side_m)  # the last strip needs no aisle
+        lost_share = aisles_per_m * aisle_m + lanes_per_m * max(lane_m - aisle_m, 0)
+        worst_in_strip = maximum_filter1d(on_lattice, width, axis=1)
+        yield _Packing(worst_in_strip[sample.inside][suits], lost_share)
+
+
+def _lanes_per_m(area: Area) -> float:
+    """Count the lanes that a square of the same size would need, for each metre of its side."""
+    roads = area.design.config.roads
+    if not roads.width_m:
+        return 0.0
+    side_m = np.sqrt(area.allowed.area)
+    lanes = np.ceil(side_m / (2 * roads.max_distance_m)) - 1
+    return float(lanes / side_m)
+
+
+def _road_m(area: Area, usable_m2: float) -> float:
+    if not area.design.config.roads.width_m:
+        return 0.0
+    perimeters = shapely.get_exterior_ring(shapely.get_parts(area.turned.inner))
+    return float(shapely.length(perimeters).sum() + _lanes_per_m(area) * usable_m2)
 
 
 def _spread(weights: FloatArray, count: int) -> IntArray:
-    """Indices at even steps of the cumulative weight."""
-    return np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count * weights.sum())
-
-
-def _lattice(
-    area: shapely.Geometry, u_step: float, least_v_step: float, samples: int
-) -> tuple[FloatArray, FloatArray, BoolArray]:
-    """Lines of points a table apart, and which of them are in the area. At least one is."""
-    west, south, east, north = area.bounds
-    v_step = max(least_v_step, (east - west) * (north - south) / u_step / samples)
-    u0, v0 = shapely.get_coordinates(area.representative_point())[0]
-    u, v = np.meshgrid(
-        u0 + u_step * np.arange((west - u0) // u_step, (east - u0) // u_step + 1),
-        v0 + v_step * np.arange((south - v0) // v_step, (north - v0) // v_step + 1),
-    )
-    return u, v, shapely.contains_xy(area, u, v)
+    """Pick indices at even steps of the cumulative weight."""
+    shares = (np.arange(count) + 0.5) / count
+    return np.searchsorted(weights.cumsum(), shares * weights.sum())

@@ -1,1 +1,1 @@
-"""Pitch equations, structures, rows, subsets, seating and roads."""
+"""Where the tables stand: a design, the area that it fills, the search for rows, and their seating and repair."""

@@ -1,5 +1,6 @@
 """From a spacing's proposal to a draft: seat the tables, repair their shade, and lengthen the rows."""
 
+import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -9,6 +10,7 @@ import numpy as np
 import shapely
 
 from ladera.arrays import FloatArray
+from ladera.layout.area import Area
 from ladera.layout.grouping import row_ends
 from ladera.layout.repair.admit import admit
 from ladera.layout.repair.repair import repair
@@ -18,103 +20,122 @@ from ladera.layout.spacing.adaptive.search import FREE, REGULAR, propose_by_sear
 from ladera.layout.spacing.block import propose_by_equation
 from ladera.layout.spacing.columns import Columns
 from ladera.layout.spacing.imposed import propose_at_pitch, propose_rule_of_thumb
-from ladera.layout.spacing.lanes import area_for_tables
+from ladera.layout.spacing.lanes import LanePrice, room_for_tables
 from ladera.layout.spacing.proposal import Proposal
 from ladera.layout.spacing.uniform import most_at_one_pitch, propose_uniform
 from ladera.layout.usable import buildable
-from ladera.layout.worksite import Worksite
 from ladera.runtime.progress import stage
+
+SMALL_SITE = 300  # tables. On a site this small, a search of fewer layouts can win by luck
+FAIR_SITE = 900  # tables. On a larger site, a quick guess tells whether one pitch could win
 
 
 class Method(NamedTuple):
+    """One way to propose rows."""
+
     propose: Callable[[Columns], Proposal]
-    effort: float  # its share of the time
-    most_tables: float = np.inf  # it is tried only on a site that holds no more than this
-
-
-FREE_SEARCH, REGULAR_SEARCH = (Method(partial(propose_by_search, style), 8) for style in (FREE, REGULAR))
-BY_EQUATION, ONE_PITCH = Method(propose_by_equation, 0.5), Method(propose_uniform, 1)
-SMALL_SITE = 300  # tables. On a site this small, a search of fewer layouts can win by luck
-FAIR_SITE = 900
-# Each shade-free spacing takes the best of its methods, and the earlier one of two that hold as much.
-METHODS = {
-    "adaptive": (
-        FREE_SEARCH,
-        ONE_PITCH,
-        *(each._replace(most_tables=SMALL_SITE) for each in (BY_EQUATION, REGULAR_SEARCH)),
-    ),
-    "block": (BY_EQUATION, REGULAR_SEARCH, ONE_PITCH),
-    "uniform": (ONE_PITCH,),
-}
+    effort: float  # its share of the time, for the progress bar
 
 
 @dataclass(frozen=True)
 class Draft:
-    """Table positions before the shade check."""
+    """Table positions before the shade check, in the area's row frame."""
 
+    area: Area
     seats: Seats
-    lanes: FloatArray  # the u of each lane that was left free
-    area: shapely.Geometry  # where tables may stand
-    moved: int = 0  # by the repair
-    dropped: int = 0
+    lanes: FloatArray  # the u of each lane that was left free for a road
+    room: shapely.Geometry  # where tables may stand, now that lanes and roads have their ground
+    moved: int = 0  # the seats that the repair lifted or slid
+    dropped: int = 0  # the seats that it gave up
 
     @property
-    def size(self) -> int:
-        """Modules along all the rows."""
-        return int(self.seats.modules.sum())
+    def modules(self) -> int:
+        return int(self.area.structure.modules_on(self.seats.modules).sum())
+
+    def with_seats(self, seats: Seats) -> "Draft":
+        return dataclasses.replace(self, seats=seats)
 
 
-def place_rows(work: Worksite) -> list[Draft]:
-    """Draft the site by each method of its spacing that may win, and return the largest draft first."""
-    if work.allowed.is_empty or not (columns := Columns(work)).count:
-        raise work.no_room()
-    if not work.shade_free:
-        pitch = work.imposed_pitch
-        return [_as_told(work, propose_at_pitch(columns, pitch) if pitch else propose_rule_of_thumb(columns))]
+def place_rows(area: Area, lane_price: LanePrice) -> list[Draft]:
+    """Draft the area by each method of its spacing that may win, and return the largest draft first."""
+    if area.allowed.is_empty:
+        raise area.no_room()
+    columns = Columns(area)
+    if not columns.count:
+        raise area.no_room()
+    if area.design.shade_free:
+        return _shade_free_drafts(columns, _methods(area, lane_price))
+    pitch = area.design.imposed_pitch
+    proposal = propose_at_pitch(columns, pitch) if pitch else propose_rule_of_thumb(columns)
+    return [_draft_whatever_the_shade(area, proposal)]
 
-    methods = [method for method in METHODS[work.layout.spacing] if work.most_tables <= method.most_tables]
+
+def _methods(area: Area, lane_price: LanePrice) -> list[Method]:
+    """List the methods of a shade-free spacing. Of two that hold as much, the earlier one wins."""
+    free_search = Method(partial(propose_by_search, FREE, lane_price), 8)
+    regular_search = Method(partial(propose_by_search, REGULAR, lane_price), 8)
+    by_equation = Method(propose_by_equation, 0.5)
+    one_pitch = Method(propose_uniform, 1)
+    spacing = area.design.config.layout.spacing
+    if spacing == "uniform":
+        return [one_pitch]
+    if spacing == "block":
+        return [by_equation, regular_search, one_pitch]
+    if area.most_tables <= SMALL_SITE:
+        return [free_search, one_pitch, by_equation, regular_search]
+    return [free_search, one_pitch]
+
+
+def _shade_free_drafts(columns: Columns, methods: list[Method]) -> list[Draft]:
+    """Run the methods in turn. A draft is repaired and kept only if it could beat those before it."""
+    total_effort = sum(method.effort for method in methods)
     drafts: list[Draft] = []
     for method in methods:
-        with stage(None, method.effort / sum(each.effort for each in methods)):
-            if method is ONE_PITCH and drafts and _is_out_of_reach(columns, max(each.size for each in drafts)):
+        most_modules = max((draft.modules for draft in drafts), default=-1)
+        with stage(None, method.effort / total_effort):
+            if method.propose is propose_uniform and _one_pitch_cannot_reach(columns, most_modules):
                 continue
-            draft = _seated(work, method.propose(columns))
-            if not drafts or _size_if_grown(work, draft) > max(each.size for each in drafts):
-                drafts.append(_repaired(work, draft))
-    return sorted(drafts, key=lambda draft: -draft.size)
+            draft = _seated(columns.area, method.propose(columns))
+            if _modules_if_grown(draft) > most_modules:
+                drafts.append(_repaired(draft))
+    return sorted(drafts, key=lambda draft: -draft.modules)
 
 
-def _is_out_of_reach(columns: Columns, size: int) -> bool:
-    """Whether one pitch cannot match a draft of this size. On a small site, luck counts for too much to tell."""
-    tables = size / columns.work.structure.table.modules_along
-    return tables > FAIR_SITE and most_at_one_pitch(columns) < tables
+def _one_pitch_cannot_reach(columns: Columns, modules: int) -> bool:
+    """Tell whether rows at one pitch will surely hold fewer modules. On a small site, that cannot be told."""
+    full_racks = modules / columns.area.structure.full_modules
+    return full_racks > FAIR_SITE and most_at_one_pitch(columns) < full_racks
 
 
-def _size_if_grown(work: Worksite, draft: Draft) -> float:
-    """What a draft could come to, if every row grew by half a table at both ends."""
+def _modules_if_grown(draft: Draft) -> float:
+    """Count the modules that a draft would have if every row grew by half a table at both ends."""
     seats = draft.seats
-    ends = row_ends(seats.footprints(work.structure), seats.group, work.structure).sum()
-    return draft.size * (1 + ends / 2 / max(len(seats), 1))
+    structure = draft.area.structure
+    ends = row_ends(seats.footprints(structure), seats.group, structure).sum()
+    return draft.modules * (1 + ends / 2 / max(len(seats), 1))
 
 
-def _seated(work: Worksite, proposal: Proposal) -> Draft:
-    area = area_for_tables(work, proposal)
-    seats = seat(work, proposal.u, proposal.v, group=proposal.group)
+def _seated(area: Area, proposal: Proposal) -> Draft:
+    """Set the proposed tables on the real ground, and keep those that can be built."""
+    room = room_for_tables(area, proposal)
+    seats = seat(area, proposal.u, proposal.v, group=proposal.group)
     seats = seats.at_height(np.fmax(proposal.z, seats.lowest))
-    return Draft(seats[buildable(work, seats, area)], proposal.lanes, area)
+    return Draft(area, seats[buildable(area, seats, room)], proposal.lanes, room)
 
 
-def _repaired(work: Worksite, draft: Draft) -> Draft:
-    seats, moved = repair(work, draft.area, draft.seats[:0], draft.seats)
-    return Draft(extend_rows(work, draft.area, seats), draft.lanes, draft.area, moved, len(draft.seats) - len(seats))
+def _repaired(draft: Draft) -> Draft:
+    sound, moved = repair(draft.area, draft.room, draft.seats.none(), draft.seats)
+    dropped = len(draft.seats) - len(sound)
+    seats = extend_rows(draft.area, draft.room, sound)
+    return dataclasses.replace(draft, seats=seats, moved=moved, dropped=dropped)
 
 
-def _as_told(work: Worksite, proposal: Proposal) -> Draft:
-    """Every table that has room, whatever its shade."""
-    draft = _seated(work, proposal)
-    seats = admit(work, draft.seats[:0], draft.seats, np.arange(len(draft.seats)))[0]
+def _draft_whatever_the_shade(area: Area, proposal: Proposal) -> Draft:
+    """Keep every table that has room, and put short tables where full ones do not fit."""
+    draft = _seated(area, proposal)
+    seats, _ = admit(area.design, draft.seats.none(), draft.seats, np.arange(len(draft.seats)))
     dropped = len(draft.seats) - len(seats)
-    seats = extend_rows(work, draft.area, seats)
-    empty = ~np.isin(proposal.u + 1j * proposal.v, seats.u + 1j * seats.v)
-    seats = start_short_rows(work, draft.area, seats, proposal.u[empty], proposal.v[empty], proposal.group[empty])
-    return Draft(seats, draft.lanes, draft.area, 0, dropped)
+    seats = extend_rows(area, draft.room, seats)
+    empty = ~np.isin(proposal.u + 1j * proposal.v, seats.u + 1j * seats.v)  # a complex number stands for a point
+    seats = start_short_rows(area, draft.room, seats, proposal.u[empty], proposal.v[empty], proposal.group[empty])
+    return dataclasses.replace(draft, seats=seats, dropped=dropped)

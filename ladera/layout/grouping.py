@@ -19,26 +19,31 @@ from ladera.terrain.footprints import Footprints, row_distances
 PITCHES_APART = 2.9  # rows farther apart than this many usual pitches are in different subsets
 ROW_BREAK = 1 / 8  # of a table's length: a gap that is wider than usual by more than this ends a row
 LEAST_ROW_BREAK_M = 1.0
-MISSING_ROW = 1.6  # a gap behind a row that is this many times the gap before it has lost a row
+MISSING_ROW = 1.6  # if the gap behind a row is this many times the gap in front, a row is missing there
 OVERLAP_M = 0.005  # between the strips of neighbouring rows, so that rounding leaves no slit in an outline
+AT_HIGH_SIDE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], bool)  # for the corners of a box, along and behind
 
 
 def links_in_rows(footprints: Footprints, group: IntArray, structure: Structure) -> tuple[IntArray, IntArray]:
-    """Pairs of tables of one group that stand end to end: the first of each pair, and the next along its row."""
-    half_axes, most_gap = footprints.headings * footprints.lengths[:, None] / 2, _most_gap(structure)
-    ends, starts = KDTree(footprints.centres + half_axes), KDTree(footprints.centres - half_axes)
-    near = ends.sparse_distance_matrix(starts, most_gap, output_type="ndarray")
-    first, following = near["i"], near["j"]
+    """Find the tables of one group that stand end to end. Returns the first of each pair, and the next in its row."""
+    half_axes = footprints.headings * footprints.lengths[:, None] / 2
+    ends = KDTree(footprints.centres + half_axes)
+    starts = KDTree(footprints.centres - half_axes)
+    near = ends.sparse_distance_matrix(starts, _most_gap(structure), output_type="ndarray")
+    first = near["i"]
+    following = near["j"]
     along, behind = footprints.offsets(first, following)
-    in_line = (along > 0) & (np.abs(behind) < footprints.depths[first] / 2) & (group[first] == group[following])
-    return first[in_line], following[in_line]
+    in_line = np.abs(behind) < footprints.depths[first] / 2
+    linked = in_line & (along > 0) & (group[first] == group[following])
+    return first[linked], following[linked]
 
 
 def row_ends(footprints: Footprints, group: IntArray, structure: Structure) -> BoolArray:
-    """Shape (2, n): whether each table is the first of its row, and whether it is the last."""
+    """Tell whether each table is the first of its row, and whether it is the last. The shape is (2, n)."""
     first, following = links_in_rows(footprints, group, structure)
     ends = np.ones((2, len(footprints)), bool)
-    ends[0, following], ends[1, first] = False, False
+    ends[0, following] = False
+    ends[1, first] = False
     return ends
 
 
@@ -49,10 +54,12 @@ def find_rows(footprints: Footprints, group: IntArray, structure: Structure) -> 
 
 def find_subsets(footprints: Footprints, group: IntArray, structure: Structure, usual_pitch: float) -> IntArray:
     """Number the subsets from 0, in the order of their first tables. A subset is the tables of a group that adjoin."""
-    most_gap, most_pitch = _most_gap(structure), PITCHES_APART * usual_pitch
+    most_gap = _most_gap(structure)
+    most_pitch = PITCHES_APART * usual_pitch
     reach = np.hypot(footprints.lengths.max(initial=0) + most_gap, most_pitch)
-    first, second = KDTree(footprints.centres).query_pairs(reach, output_type="ndarray").T
-    first, second = (tables[group[first] == group[second]] for tables in (first, second))
+    pairs = KDTree(footprints.centres).query_pairs(reach, output_type="ndarray")
+    in_one_group = group[pairs[:, 0]] == group[pairs[:, 1]]
+    first, second = pairs[in_one_group].T
     along, behind = footprints.offsets(first, second)
     end_gap = np.abs(along) - (footprints.lengths[first] + footprints.lengths[second]) / 2
     adjoin = (end_gap <= most_gap) & (np.abs(behind) <= most_pitch)
@@ -69,7 +76,7 @@ class Grouping:
 
     @cached_property
     def _row_gaps(self) -> FloatArray:
-        """Shape (2, rows): the distance to the subset's nearest row in front of each row, and behind it."""
+        """The distance from each row to its subset's nearest row in front, and behind. The shape is (2, rows)."""
         gaps = np.full((2, self.row.max() + 1), np.nan)
         for nearest, distances in zip(gaps, row_distances(self.footprints, self.subset), strict=True):
             np.fmin.at(nearest, self.row, distances)
@@ -77,31 +84,43 @@ class Grouping:
 
     @property
     def pitch_m(self) -> FloatArray:
-        """For each footprint, the distance to the row behind its own, else to the one in front; NaN with neither."""
+        """Each footprint's distance to the row behind it, or failing that to the row in front. NaN for a lone row."""
         before, behind = self._row_gaps
-        return np.where(np.isnan(behind) | (behind > MISSING_ROW * before), before, behind)[self.row]
+        has_none_behind = np.isnan(behind) | (behind > MISSING_ROW * before)
+        return np.where(has_none_behind, before, behind)[self.row]
 
     def outlines(self, end_gap_m: float) -> GeometryArray:
-        """Each subset's ground: its rows with half of `end_gap_m` at each end, and the aisles between them."""
+        """Outline each subset: its rows, with half of `end_gap_m` at each end, and the aisles between them."""
+        _, first_in_row = np.unique(self.row, return_index=True)
+        strips = self._row_strips(first_in_row, end_gap_m)
+        row_subset = self.subset[first_in_row]
+        outlines = [shapely.union_all(strips[row_subset == number]) for number in range(self.subset.max() + 1)]
+        return shapely.simplify(np.array(outlines), 0.01)
+
+    def _row_strips(self, first_in_row: IntArray, end_gap_m: float) -> GeometryArray:
+        """Make a rectangle for each row that takes in half of the aisle on either side."""
         footprints = self.footprints
-        first = np.unique(self.row, return_index=True)[1]
-        along, behind = footprints.offsets(first[self.row], np.arange(len(footprints)))
-        before_m, behind_m = np.fmax(self._row_gaps[:, self.row] / 2 + OVERLAP_M, footprints.depths / 2)
+        along, behind = footprints.offsets(first_in_row[self.row], np.arange(len(footprints)))
+        half_gaps = self._row_gaps[:, self.row] / 2 + OVERLAP_M
+        before_m, behind_m = np.fmax(half_gaps, footprints.depths / 2)
         half_m = (footprints.lengths + end_gap_m) / 2
-        low, high = np.full((len(first), 2), np.inf), np.full((len(first), 2), -np.inf)
+        low = np.full((len(first_in_row), 2), np.inf)
+        high = np.full((len(first_in_row), 2), -np.inf)
         np.minimum.at(low, self.row, np.column_stack([along - half_m, behind - before_m]))
         np.maximum.at(high, self.row, np.column_stack([along + half_m, behind + behind_m]))
-        in_row = np.where([[0, 0], [1, 0], [1, 1], [0, 1]], high[:, None], low[:, None])
-        axes = np.stack([footprints.headings[first], footprints.backs[first]], axis=1)
-        strips = shapely.polygons(footprints.centres[first, None] + in_row @ axes)
-        subsets = [strips[self.subset[first] == number] for number in range(self.subset.max() + 1)]
-        return shapely.simplify(np.array([shapely.union_all(rows) for rows in subsets]), 0.01)
+        offsets = np.where(AT_HIGH_SIDE, high[:, None], low[:, None])
+        origins = footprints[first_in_row]
+        axes = np.stack([origins.headings, origins.backs], axis=1)
+        return shapely.polygons(origins.centres[:, None] + offsets @ axes)
 
 
 def _most_gap(structure: Structure) -> float:
-    """The widest gap in m between the ends of two tables of one row."""
+    """Give the widest gap, in m, between the ends of two tables of one row."""
     return structure.table.gap_m + max(ROW_BREAK * structure.length, LEAST_ROW_BREAK_M)
 
 
 def _connected(count: int, first: IntArray, second: IntArray) -> IntArray:
-    return connected_components(coo_array((np.ones(len(first)), (first, second)), (count, count)), directed=False)[1]
+    """Number the groups that these pairs join, among so many tables."""
+    links = coo_array((np.ones(len(first)), (first, second)), (count, count))
+    _, labels = connected_components(links, directed=False)
+    return labels

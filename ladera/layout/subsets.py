@@ -1,28 +1,29 @@
-"""Putting seats in their subsets, and leaving out those that are too small."""
+"""Putting seats in their subsets, and leaving out the subsets that are too small."""
 
 import dataclasses
 
 import numpy as np
 
 from ladera.arrays import IntArray
+from ladera.layout.design import Design
 from ladera.layout.grouping import find_subsets
 from ladera.layout.seating import Seats
-from ladera.layout.worksite import Worksite
 
 
-def in_subsets(work: Worksite, seats: Seats) -> Seats:
-    """The seats with their subsets for groups, sorted by subset, then from front to back, then along the row."""
+def in_subsets(design: Design, seats: Seats) -> Seats:
+    """Make each subset a group, and sort the seats: by subset, then from front to back, then along the row."""
     seats = seats[np.lexsort((seats.u, seats.v, seats.group))]
-    subset = _subsets(work, seats)
+    subset = _subsets(design, seats)
     return dataclasses.replace(seats, group=subset)[np.argsort(subset, kind="stable")]
 
 
-def without_stragglers(work: Worksite, seats: Seats) -> Seats:
+def without_stragglers(design: Design, seats: Seats) -> Seats:
     """Drop the subsets that are too small to be worth a crew's visit. The largest always stays."""
-    subset = _subsets(work, seats)
-    sizes = np.bincount(subset) * len(work.structure.faces)
-    return seats[sizes[subset] >= min(work.layout.min_subset_tables, sizes.max(initial=0))]
+    subset = _subsets(design, seats)
+    tables = np.bincount(subset) * len(design.structure.faces)
+    fewest_tables = min(design.config.layout.min_subset_tables, tables.max(initial=0))
+    return seats[tables[subset] >= fewest_tables]
 
 
-def _subsets(work: Worksite, seats: Seats) -> IntArray:
-    return find_subsets(seats.footprints(work.structure), seats.group, work.structure, work.usual_pitch)
+def _subsets(design: Design, seats: Seats) -> IntArray:
+    return find_subsets(seats.footprints(design.structure), seats.group, design.structure, design.usual_pitch)

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ladera.arrays import FloatArray, IntArray
+from ladera.layout.area import Area
 from ladera.layout.grouping import Grouping, find_rows
 from ladera.layout.seating import Seats
 from ladera.layout.tubes.fit import fit_tubes
-from ladera.layout.worksite import Worksite
 from ladera.structures.bays import Bays
 from ladera.terrain.footprints import Footprints
 
@@ -24,10 +24,10 @@ class Tables:
     row: IntArray
     modules_up: IntArray
     modules_along: IntArray
-    gradient: FloatArray  # (n, 2): of the ground beneath, toward east and north
+    gradient: FloatArray  # (n, 2): the ground's rise per metre toward east and north
     pitch_m: FloatArray  # as in `Grouping`
     lift_m: FloatArray
-    bays: Bays | None = None  # of trackers that may bend. `corners` are then their four end corners
+    bays: Bays | None = None  # for trackers that may bend. `corners` are then their four end corners
 
     def __len__(self) -> int:
         return len(self.corners)
@@ -39,15 +39,19 @@ class Tables:
 
     @cached_property
     def as_flats(self) -> "Tables":
-        """Each of `flats` as a table, for formats that know only rigid ones. Modules are shared out whole."""
+        """Each flat quad as a table with a whole number of modules, for formats that know only rigid tables."""
         table = self.flats.table
-        modules_so_far = np.cumsum(self.modules_along[table] * self.flats.shares).round().astype(int)
-        along = np.diff(modules_so_far, prepend=0)
-        groups, rest = (
-            (self.subset[table], self.row[table]),
-            (self.gradient[table], self.pitch_m[table], self.lift_m[table]),
+        modules_so_far = np.cumsum(self.modules_along[table] * self.flats.shares)
+        return Tables(
+            corners=self.flats.corners,
+            subset=self.subset[table],
+            row=self.row[table],
+            modules_up=self.modules_up[table],
+            modules_along=np.diff(modules_so_far.round().astype(int), prepend=0),
+            gradient=self.gradient[table],
+            pitch_m=self.pitch_m[table],
+            lift_m=self.lift_m[table],
         )
-        return Tables(self.flats.corners, *groups, self.modules_up[table], along, *rest)
 
     @property
     def modules(self) -> IntArray:
@@ -59,37 +63,40 @@ class Tables:
 
     @property
     def sides_m(self) -> FloatArray:
-        """Shape (n, 2): length along the row, and width."""
+        """Each table's length along the row and its width, shape (n, 2)."""
         return np.linalg.norm(self.corners[:, [1, 3]] - self.corners[:, :1], axis=2)
 
 
-def tables_of(work: Worksite, seats: Seats) -> tuple[Tables, Grouping]:
-    """The tables of seats that are in their subsets, and their grouping."""
-    tables = loose_tables(work, seats)
-    faces = len(work.structure.faces)
+def tables_of(area: Area, seats: Seats) -> tuple[Tables, Grouping]:
+    """Make the tables of seats that are sorted into subsets, and number their rows."""
+    tables = loose_tables(area, seats)
+    faces = len(area.structure.faces)
     footprints = Footprints.under(tables.corners.reshape(-1, faces, 4, 3))
-    grouping = Grouping(footprints, seats.group, find_rows(footprints, seats.group, work.structure))
-    row, pitch_m = np.repeat(grouping.row + 1, faces), np.repeat(grouping.pitch_m, faces)
+    grouping = Grouping(footprints, seats.group, find_rows(footprints, seats.group, area.structure))
+    row = np.repeat(grouping.row + 1, faces)
+    pitch_m = np.repeat(grouping.pitch_m, faces)
     return dataclasses.replace(tables, row=row, pitch_m=pitch_m), grouping
 
 
-def loose_tables(work: Worksite, seats: Seats, fitted: bool = True) -> Tables:
-    """A table for each face of the seats, each a row by itself. `fitted` trackers have their tubes fitted."""
-    structure, bays = work.structure, None
-    corners = work.frame.to_local(seats.corners(structure).reshape(-1, 4, 3))
+def loose_tables(area: Area, seats: Seats, fitted: bool = True) -> Tables:
+    """Make a table for each face of the seats, each seat a row by itself. With `fitted`, tubes are fitted too."""
+    design = area.design
+    structure = design.structure
+    corners = design.frame.to_local(seats.corners(structure).reshape(-1, 4, 3))
+    bays = None
     if structure.moves and fitted:
-        bays = fit_tubes(work, corners, seats.group, work.site.ground, work.config.grading.enabled)
+        bays = fit_tubes(design, corners, seats.group, area.land.site.ground, design.config.grading.enabled)
         corners = bays.table_corners
-    by_seat = (
-        seats.group + 1,
-        np.arange(len(seats)) + 1,
-        np.full(len(seats), structure.table.modules_up),
-        seats.modules,
-        work.frame.to_local(np.column_stack([seats.along, seats.across])),
-        np.full(len(seats), np.nan),
-        seats.z - seats.lowest,
+    seat = np.repeat(np.arange(len(seats)), len(structure.faces))
+    gradient = design.frame.to_local(np.column_stack([seats.along, seats.across]))
+    return Tables(
+        corners=corners,
+        subset=seats.group[seat] + 1,
+        row=seat + 1,
+        modules_up=np.full(len(seat), structure.table.modules_up),
+        modules_along=seats.modules[seat],
+        gradient=gradient[seat],
+        pitch_m=np.full(len(seat), np.nan),
+        lift_m=(seats.z - seats.lowest)[seat],
+        bays=bays if structure.max_bend else None,
     )
-    subset, row, up, along, gradient, pitch_m, lift_m = (
-        np.repeat(each, len(structure.faces), axis=0) for each in by_seat
-    )
-    return Tables(corners, subset, row, up, along, gradient, pitch_m, lift_m, bays if structure.max_bend else None)

@@ -1,4 +1,4 @@
-"""Compact zones of about equal weight, by recursive bisection across the longer side."""
+"""Compact zones of about equal weight, found by halving a set of points again and again across its longer side."""
 
 from collections.abc import Callable
 
@@ -10,26 +10,45 @@ DISTRICT_ZONES = 24  # when a zone is overfull, only its district of at most thi
 
 
 def compact_zones(
-    xy: FloatArray, weight: IntArray, count: int, within_limits: Callable[[IntArray, IntArray], BoolArray]
+    xy: FloatArray,
+    weight: IntArray,
+    count: int,
+    within_limits: Callable[[IntArray, IntArray], BoolArray] | None = None,
 ) -> IntArray:
-    """A zone for each point (n, 2), from 0: `count` zones, or more where some would be overfull.
+    """Divide points into `count` zones, or into more if some would be overfull.
 
-    `within_limits(points, zones)` takes some points' indices and their zones, and answers for each zone. A zone of one
-    point is always accepted.
+    Parameters
+    ----------
+    xy : shape (n, 2)
+        The points, in m.
+    within_limits
+        It is given the indices of some points and their zones, and says of each zone whether it is acceptable. A zone
+        of one point is always accepted.
+
+    Returns
+    -------
+    shape (n,)
+        Each point's zone, from 0.
     """
     cells = np.round(xy - xy.min(axis=0)).astype(np.int64)  # whole metres, so that a row is cut at one place
-    district, zone_counts = _bisect(cells, weight, np.zeros(len(xy), int), np.array([count]), DISTRICT_ZONES)
+    one_group = np.zeros(len(xy), int)
+    district, zone_counts = _bisect(cells, weight, one_group, np.array([count]), DISTRICT_ZONES)
     district_points = np.bincount(district)
-    zone, pending = np.zeros(len(xy), int), np.arange(len(xy))
+    zone = np.zeros(len(xy), int)
+    pending = np.arange(len(xy))
     while len(pending):
         districts, group = np.unique(district[pending], return_inverse=True)
-        zone[pending], _ = _bisect(cells[pending], weight[pending], group, zone_counts[districts], 1)
-        in_overfull_zone = ~within_limits(pending, zone[pending])[zone[pending]]
-        overfull = np.unique(district[pending[in_overfull_zone]])
-        overfull = overfull[zone_counts[overfull] < district_points[overfull]]
-        zone_counts[overfull] += 1
-        pending = np.flatnonzero(np.isin(district, overfull))
-    return np.unique(district * len(xy) + zone, return_inverse=True)[1]
+        pending_zone, _ = _bisect(cells[pending], weight[pending], group, zone_counts[districts], 1)
+        zone[pending] = pending_zone
+        if within_limits is None:
+            break
+        is_overfull = ~within_limits(pending, pending_zone)
+        overfull = np.unique(district[pending[is_overfull[pending_zone]]])
+        can_divide = overfull[zone_counts[overfull] < district_points[overfull]]
+        zone_counts[can_divide] += 1
+        pending = np.flatnonzero(np.isin(district, can_divide))
+    _, numbers = np.unique(district * len(xy) + zone, return_inverse=True)
+    return numbers
 
 
 def _bisect(
@@ -57,17 +76,21 @@ def _bisect(
 
 
 def _along_longer_sides(cells: IntArray, sizes: IntArray) -> IntArray:
-    """The order that sorts each run of `sizes` points along the longer side of its own bounding box."""
-    starts, group = sizes.cumsum() - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    """Find the order that sorts each run of `sizes` points along the longer side of its own bounding box."""
+    starts = sizes.cumsum() - sizes
+    group = np.repeat(np.arange(len(sizes)), sizes)
     width, depth = (np.maximum.reduceat(cells, starts) - np.minimum.reduceat(cells, starts)).T
-    major, minor = np.where((width >= depth)[group], cells.T, cells.T[::-1])
+    is_wide = (width >= depth)[group]
+    major, minor = np.where(is_wide, cells.T, cells.T[::-1])
     span = int(cells.max()) + 1
     return np.argsort((group * span + major) * span + minor, kind="stable")
 
 
 def _cut_by_weight(weight: IntArray, sizes: IntArray, first_zones: IntArray, zone_counts: IntArray) -> IntArray:
-    """How many points, from the start of each run, come nearest to its first part's share of the weight."""
+    """Count the points, from the start of each run, that come nearest to its first half's share of the weight."""
     starts = sizes.cumsum() - sizes
-    running = np.concatenate([[0], weight.cumsum()])
-    goal = running[starts] + (running[starts + sizes] - running[starts]) * first_zones / zone_counts
-    return np.searchsorted((running[1:] + running[:-1]) / 2, goal) - starts
+    weight_before = np.concatenate([[0], weight.cumsum()])
+    run_weight = weight_before[starts + sizes] - weight_before[starts]
+    goal = weight_before[starts] + run_weight * first_zones / zone_counts
+    weight_at_middles = (weight_before[1:] + weight_before[:-1]) / 2
+    return np.searchsorted(weight_at_middles, goal) - starts

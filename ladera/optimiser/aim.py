@@ -22,7 +22,7 @@ class Performance(NamedTuple):
     dc_kwp: FloatArray
     kwh_per_kwp: FloatArray
     cost_per_kwp: FloatArray  # in today's money, over the plant's life
-    worth_per_kwh: FloatArray  # of a kWh a year over that life: money for the NPV, and discounted kWh for the LCOE
+    value_per_kwh: FloatArray  # of a kWh a year over that life: money for the NPV, and discounted kWh for the LCOE
 
 
 @dataclass(frozen=True)
@@ -33,29 +33,31 @@ class Aim:
     shade_free: bool = False
 
     def score(self, designs: Performance) -> FloatArray:
-        """Higher is better: kWh a year, the NPV, or minus the LCOE."""
+        """Score designs so that higher is better: by kWh a year, by the NPV, or by minus the LCOE."""
         if self.goal == "energy":
             return designs.dc_kwp * designs.kwh_per_kwp
-        earned_per_kwp = designs.kwh_per_kwp * designs.worth_per_kwh
+        earned_per_kwp = designs.kwh_per_kwp * designs.value_per_kwh
         if self.goal == "npv":
             return designs.dc_kwp * (earned_per_kwp - designs.cost_per_kwp)
         return -designs.cost_per_kwp / earned_per_kwp
 
     def miss(self, designs: Performance) -> FloatArray:
-        """The sum of the shares by which designs fall short of the least yield and the least size."""
+        """Add up the shares by which designs fall short of the least yield and the least size."""
         return shortfall(designs.kwh_per_kwp, self.least_kwh_per_kwp) + shortfall(designs.dc_kwp, self.least_kwp)
 
-    def cost_and_worth(self, flow: CashFlow, dc_kwp: float, config: FinanceConfig) -> tuple[float, float]:
-        """The last two fields of `Performance`."""
-        rate, first_year_kwh = real_rate_of(config), max(flow.energy_kwh[1], ROUNDING)
+    def cost_and_value(self, flow: CashFlow, dc_kwp: float, config: FinanceConfig) -> tuple[float, float]:
+        """Reduce a cash flow to the `cost_per_kwp` and `value_per_kwh` of a `Performance`."""
+        rate = real_rate_of(config)
         if self.goal == "lcoe":
-            cost, worth = npv(flow.capital + flow.running_cost, rate), npv(flow.energy_kwh, rate)
+            value = npv(flow.energy_kwh, rate)
+            cost = npv(flow.capital + flow.running_cost, rate)
         else:
-            worth = npv(flow.income, rate) * (1 - config.tax_rate)
-            cost = worth - npv(flow.net, rate)
-        return cost / dc_kwp, worth / first_year_kwh
+            value = npv(flow.income, rate) * (1 - config.tax_rate)
+            cost = value - npv(flow.net, rate)
+        first_year_kwh = max(flow.energy_kwh[1], ROUNDING)
+        return cost / dc_kwp, value / first_year_kwh
 
 
 def shortfall(value: FloatArray, least: FloatArray | float) -> FloatArray:
-    """The share of `least` that is missing."""
+    """Find the share of `least` that is missing."""
     return np.maximum(1 - ROUNDING - value / np.maximum(least, ROUNDING), 0)

@@ -4,12 +4,13 @@ import dataclasses
 from collections.abc import Collection
 
 from ladera.errors import NoResultError, collect_warnings, warn
-from ladera.estimate.capacity import sample_ground
+from ladera.estimate.ground_sample import sample_ground
 from ladera.optimiser.aim import Aim, Goal
+from ladera.optimiser.axes import AISLE, LEAST_AISLE, RATIO, TILT
+from ladera.optimiser.families import Family, families_of
 from ladera.optimiser.forecast import Forecast
 from ladera.optimiser.quick_model import SAMPLES, QuickModel
 from ladera.optimiser.search import Search, Trial
-from ladera.optimiser.space import AISLE, LEAST_AISLE, RATIO, TILT, Family, families_of
 from ladera.optimiser.table import designs_table, frontiers_of
 from ladera.pipeline.plan import plan_study
 from ladera.report.text.trade_off import design_in_words
@@ -24,11 +25,12 @@ SELF_CLEANING_TILT = 10.0
 def optimise_study(
     study: Study, fixed: Collection[str], goal: Goal, min_yield_share: float | None, shade_free: bool
 ) -> Result:
-    """The best design's plan, with its `optimum`. `fixed` holds the keys that the user has chosen."""
+    """Plan the best design, and add its `optimum`. `fixed` holds the keys that the user has chosen."""
     with stage(None, 0.25), collect_warnings() as warnings:
         default = dataclasses.replace(plan_study(study), warnings=tuple(warnings))
     least_kwh_per_kwp = (min_yield_share or 0) * default.energy.annual_kwh / default.energy.dc_kwp
-    search = Search(study, default, Aim(goal, least_kwh_per_kwp, study.config.layout.target_kwp or 0, shade_free))
+    least_kwp = study.config.layout.target_kwp or 0
+    search = Search(study, default, Aim(goal, least_kwh_per_kwp, least_kwp, shade_free))
     with stage("Ranking the designs", 0.05):
         of_default, forecasts = _forecasts(study, default, fixed, search.aim)
     if of_default:
@@ -49,16 +51,17 @@ def optimise_study(
 def _forecasts(
     study: Study, default: Result, fixed: Collection[str], aim: Aim
 ) -> tuple[Forecast | None, list[Forecast]]:
-    """That of the default design, and one for each family."""
-    work = default.work
-    families, ground = families_of(study, work, fixed, aim.goal, aim.shade_free), sample_ground(work, SAMPLES)
+    """Forecast the default design, and each family."""
+    families = families_of(study, default.design, fixed, aim)
     if not families:
         warn("The settings fix every choice, so this is the plain plan. Leave out --tilt, --pitch or --gcr.")
         return None, []
-    if ground:
+    area = default.layout.main_area
+    if sample := sample_ground(area, SAMPLES):
         with collect_warnings():  # the winner's own plan gives them
-            model = QuickModel(study, work, ground, aim)
-            of_default, *others = (Forecast.of(family, model) for family in (Family(work), *families))
+            model = QuickModel(study, area, sample, aim)
+            of_default = Forecast.of(Family(default.design), model)
+            others = [Forecast.of(family, model) for family in families]
         if of_default:
             return of_default, [forecast for forecast in others if forecast]
     warn("There is too little usable ground to rank designs on, so this is the plain plan. Try `ladera sweep`.")
@@ -82,7 +85,7 @@ def _nearest_in_words(nearest: Result, settings: dict[str, float], aim: Aim, min
 
 
 def _warn_of_choice(winner: Trial, settings: dict[str, float]) -> None:
-    """Of a choice that the models cannot vouch for."""
+    """Warn of any choice that the models cannot vouch for."""
     if settings.get(TILT, SELF_CLEANING_TILT) < SELF_CLEANING_TILT:
         warn(
             f"Under {SELF_CLEANING_TILT:g}° rain cleans modules poorly, and the yield does not know that. "

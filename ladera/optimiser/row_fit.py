@@ -20,26 +20,40 @@ class RowFit:
     widths: FloatArray  # of the area along the rows at each v
 
     @classmethod
-    def of(cls, area: shapely.Geometry) -> "RowFit":
-        _, front, _, back = area.bounds
-        v = np.linspace(front + 1e-3, back - 1e-3, int(np.clip((back - front) / FINEST_STEP_M, 2, MOST_STEPS)))
-        rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(area.simplify(FINEST_STEP_M))))
-        points, ring = shapely.get_coordinates(rings, return_index=True)
-        widths = np.zeros(len(v))
-        for (u1, v1), (u2, v2) in np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]:
-            # Going anticlockwise, an edge that rises ends the area on its line, and one that falls starts it.
-            crossed = slice(*np.searchsorted(v, sorted((v1, v2))))
-            widths[crossed] += np.sign(v2 - v1) * (u1 + (v[crossed] - v1) * (u2 - u1) / ((v2 - v1) or 1))
+    def of(cls, shape: shapely.Geometry) -> "RowFit":
+        _, front, _, back = shape.bounds
+        steps = int(np.clip((back - front) / FINEST_STEP_M, 2, MOST_STEPS))
+        v = np.linspace(front + 1e-3, back - 1e-3, steps)
+        widths = np.zeros(steps)
+        for (u1, v1), (u2, v2) in _edges(shape):
+            if v1 == v2:
+                continue
+            first, last = np.searchsorted(v, sorted((v1, v2)))
+            edge_u = u1 + (v[first:last] - v1) * (u2 - u1) / (v2 - v1)
+            # Going anticlockwise, an edge that rises ends the shape on its line, and one that falls starts it.
+            widths[first:last] += np.sign(v2 - v1) * edge_u
         return cls(v, widths)
 
     def gain(self, depth_m: float, pitches_m: FloatArray) -> FloatArray:
-        """The length of row that fits at each pitch, at the best offset, over what the area alone would suggest."""
+        """Find the length of row that fits at each pitch, at the best offset, over what the area alone suggests."""
         most_rows = int(np.ptp(self.v) / pitches_m.min()) + 1
-        back_edges = np.interp(self.v + depth_m * (1 + SLIVER_DEPTHS), self.v, self.widths, right=0)
-        lengths = np.minimum(self.widths, back_edges)  # of a row with its front edge at each v
-        if most_rows > MOST_ROWS or not lengths.any():
+        at_back_edges = np.interp(self.v + depth_m * (1 + SLIVER_DEPTHS), self.v, self.widths, right=0)
+        lengths_m = np.minimum(self.widths, at_back_edges)  # of a row with its front edge at each v
+        if most_rows > MOST_ROWS or not lengths_m.any():
             return np.ones(pitches_m.shape)
         step_m = self.v[1] - self.v[0]
-        fronts = pitches_m[..., None, None] * (np.arange(most_rows) + np.arange(OFFSETS)[:, None] / OFFSETS)
-        placed = np.append(lengths, 0)[np.minimum((fronts / step_m + 0.5).astype(int), len(lengths))]
-        return np.maximum(placed.sum(axis=-1).max(axis=-1) * pitches_m / (lengths.sum() * step_m), 1e-3)
+        offsets = np.arange(OFFSETS)[:, None] / OFFSETS
+        fronts_m = pitches_m[..., None, None] * (np.arange(most_rows) + offsets)  # (pitches, offsets, rows)
+        nearest_step = (fronts_m / step_m + 0.5).astype(int)
+        placed_m = np.append(lengths_m, 0)[np.minimum(nearest_step, len(lengths_m))]
+        best_m = placed_m.sum(axis=-1).max(axis=-1)
+        by_area_m = lengths_m.sum() * step_m / pitches_m
+        return np.maximum(best_m / by_area_m, 1e-3)
+
+
+def _edges(shape: shapely.Geometry) -> FloatArray:
+    """List the edges of a shape, of shape (n, 2, 2), with the inside on their left."""
+    polygons = shapely.get_parts(shapely.orient_polygons(shape.simplify(FINEST_STEP_M)))
+    points, ring = shapely.get_coordinates(shapely.get_rings(polygons), return_index=True)
+    in_one_ring = ring[:-1] == ring[1:]
+    return np.stack([points[:-1], points[1:]], axis=1)[in_one_ring]

@@ -5,16 +5,20 @@ import shapely
 
 from ladera.civil.earthworks import Earthworks
 from ladera.civil.grading import grade
+from ladera.civil.racks_in_plan import RacksInPlan
+from ladera.civil.roads.costs import RoadCosts
 from ladera.civil.site_works import SiteWorks
+from ladera.layout.area import Area
 from ladera.layout.drawn.drawn import Drawn
 from ladera.layout.drawn.tables import drawn_tables
-from ladera.layout.worksite import Worksite
-from ladera.pipeline.arrange import checked_layout, lattice_of
+from ladera.layout.tables import Tables
 from ladera.pipeline.assess import assess
-from ladera.pipeline.make_way import with_pads
+from ladera.pipeline.checked_layout import checked_layout
+from ladera.pipeline.works import with_pads
 from ladera.results.faults import find_faults
 from ladera.results.result import Result
 from ladera.runtime.progress import stage
+from ladera.study.grading_grid import grading_grid
 from ladera.study.study import Study
 from ladera.terrain.ground import Ground
 from ladera.terrain.lattice import Lattice
@@ -23,20 +27,26 @@ from ladera.terrain.lattice import Lattice
 def check_study(
     study: Study, drawn: Drawn, works: SiteWorks, finished: Ground | None, reseat: bool, has_parcel: bool
 ) -> tuple[Result, pd.DataFrame]:
-    """The result, and each table's faults as `find_faults` gives them. `finished` is an earlier plan's ground."""
-    work = Worksite.of(study.site, study.config)
+    """Return the result, and each table's faults as `find_faults` gives them. `finished` is a plan's graded ground."""
+    site = study.site
+    area = Area.whole_site(site, study.config)
     with stage("Checking the shade", 0.4):
-        earthworks = _earthworks_to(finished, lattice_of(work)) if finished else None
-        tables, grouping = drawn_tables(work, drawn, reseat, earthworks.finished if earthworks else work.site.ground)
-        if work.local_connection is not None and not len(works.pads):
-            outlines = shapely.polygons(work.frame.from_local(tables.corners[..., :2]))
-            works = with_pads(work, works, tables, outlines, tables.modules / tables.modules.max())
-        if work.config.grading.enabled and not earthworks:
-            earthworks = grade(work, tables, works.roads, lattice_of(work))
-        layout = checked_layout(work, tables, grouping, works, earthworks)
-        faults = find_faults(work, layout, has_parcel)
+        earthworks = _earthworks_to(finished, grading_grid(site, study.config)) if finished else None
+        ground = earthworks.finished if earthworks else site.ground
+        tables, grouping = drawn_tables(site, area.design, drawn, reseat, ground)
+        if area.land.connection is not None and not len(works.pads):
+            works = with_pads(works, area, RoadCosts.in_area(area), _racks_in_plan(area, tables), tables)
+        if study.config.grading.enabled and not earthworks:
+            earthworks = grade(area.land, area.design, tables, works.roads, grading_grid(site, study.config))
+        layout = checked_layout(area, tables, grouping, works, earthworks)
+        faults = find_faults(layout, has_parcel)
     with stage("Estimating the yield", 0.6):
-        return assess(study, work, layout), faults
+        return assess(study, layout), faults
+
+
+def _racks_in_plan(area: Area, tables: Tables) -> RacksInPlan:
+    outlines = shapely.polygons(area.design.frame.from_local(tables.corners[..., :2]))
+    return RacksInPlan(outlines, tables.modules / tables.modules.max())
 
 
 def _earthworks_to(finished: Ground, lattice: Lattice) -> Earthworks:

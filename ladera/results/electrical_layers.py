@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ladera.arrays import GeometryArray
+from ladera.arrays import FloatArray, GeometryArray
 from ladera.electrical.collection import Collection
 from ladera.electrical.inverters import Inverters
 from ladera.results.result import Result
 from ladera.terrain.footprints import Footprints, row_distances
 
 WIDEST_AISLE = 2.0  # table depths: a zone takes half of an aisle up to this wide
+OVERLAP_M = 0.01  # of the patches of neighbouring rows, so that they merge
+END_OVERLAP_M = 0.1
 
 
 def with_wiring(tables: pd.DataFrame, result: Result) -> dict[str, pd.DataFrame]:
-    """The `tables` layer with each one's zone and station, and the layers of the wiring. Empty if there is none."""
+    """Add each table's zone and station to its layer, and make the wiring's layers. With no wiring there are none."""
     electrical = result.electrical
     if not (electrical and (inverters := electrical.inverters)):
         return {}
@@ -35,7 +37,7 @@ def _inverter_frames(result: Result, inverters: Inverters) -> dict[str, pd.DataF
             "id": np.arange(1, len(inverters.zone) + 1),
             "zone": inverters.zone + 1,
             "modules": inverters.modules,
-            "dc_kwp": inverters.modules * result.config.module.power_w / 1000,
+            "dc_kwp": result.config.module.kwp(inverters.modules),
             "strings": inverters.strings,
             "loose_modules": inverters.loose_modules,
             "cable_m": inverters.cable_m,
@@ -50,24 +52,30 @@ def _inverter_frames(result: Result, inverters: Inverters) -> dict[str, pd.DataF
 
 
 def _zone_outlines(result: Result, inverters: Inverters) -> GeometryArray:
-    """Each zone's tables with their halves of the aisles. No two overlap."""
-    footprints = Footprints.under(result.layout.tables.corners[:, None])
-    half_gaps = row_distances(footprints) / 2
-    before, behind = np.where(
-        half_gaps < (1 + WIDEST_AISLE) * footprints.depths / 2, half_gaps + 0.01, footprints.depths / 2
-    )
-    half_m = (footprints.lengths + result.config.table.gap_m) / 2 + 0.1
-    corners = np.stack([[-half_m, -before], [half_m, -before], [half_m, behind], [-half_m, behind]]).transpose(2, 0, 1)
-    patches = shapely.polygons(
-        footprints.centres[:, None] + corners @ np.stack([footprints.headings, footprints.backs], axis=1)
-    )
+    """Outline each zone's tables, with their halves of the aisles. No two outlines overlap."""
+    patches = _patches_around(result.layout.tables.corners, result.config.table.gap_m)
     order = np.argsort(inverters.table_zone, kind="stable")
-    by_zone = np.split(patches[order], np.bincount(inverters.table_zone).cumsum()[:-1])
-    outlines = shapely.simplify(np.array([shapely.union_all(each) for each in by_zone]), 0.02)
+    zone_starts = np.bincount(inverters.table_zone).cumsum()[:-1]
+    unions = [shapely.union_all(of_zone) for of_zone in np.split(patches[order], zone_starts)]
+    outlines = shapely.simplify(np.array(unions), 2 * OVERLAP_M)
     for later, earlier in shapely.STRtree(outlines).query(outlines, "intersects").T:
         if earlier < later:
             outlines[later] = outlines[later].difference(outlines[earlier])
     return outlines
+
+
+def _patches_around(corners: FloatArray, gap_m: float) -> GeometryArray:
+    """Draw a rectangle around each table, that reaches to the middle of the aisles and gaps beside it."""
+    footprints = Footprints.under(corners[:, None])
+    half_depths = footprints.depths / 2
+    half_pitches = row_distances(footprints) / 2
+    has_neighbour = half_pitches < (1 + WIDEST_AISLE) * half_depths
+    before, behind = np.where(has_neighbour, half_pitches + OVERLAP_M, half_depths)
+    half_m = (footprints.lengths + gap_m) / 2 + END_OVERLAP_M
+    along = np.column_stack([-half_m, half_m, half_m, -half_m])
+    across = np.column_stack([-before, -before, behind, behind])
+    axes = np.stack([footprints.headings, footprints.backs], axis=1)
+    return shapely.polygons(footprints.centres[:, None] + np.stack([along, across], axis=2) @ axes)
 
 
 def _collection_frames(result: Result, collection: Collection) -> dict[str, pd.DataFrame]:

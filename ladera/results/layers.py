@@ -5,6 +5,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from ladera.arrays import GeometryArray
+from ladera.layout.tables import Tables
 from ladera.results.electrical_layers import with_wiring
 from ladera.results.result import Result
 from ladera.results.site_layers import site_frames
@@ -24,14 +26,10 @@ MEANS = ("pitch_m", "slope_east_deg", "slope_north_deg")
 
 
 def layers_of(result: Result) -> dict[str, gpd.GeoDataFrame]:
-    """The layers by name. One that would be empty is left out."""
+    """Make the layers, by name. One that would be empty is left out."""
     site, layout = result.site, result.layout
     tables = _tables(result)
-    by_row = np.argsort(layout.tables.row, kind="stable")
-    row_points = shapely.multipoints(
-        layout.tables.corners[by_row, :, :2].reshape(-1, 2), indices=np.repeat(layout.tables.row[by_row] - 1, 4)
-    )
-    rows = _grouped(tables, "row").assign(geometry=shapely.convex_hull(row_points))
+    rows = _grouped(tables, "row").assign(geometry=_row_outlines(layout.tables))
     rows.insert(1, "subset", tables.groupby("row")["subset"].first().to_numpy())
     subsets = _grouped(tables, "subset").assign(geometry=layout.subset_outlines)
     subsets.insert(1, "rows", rows.groupby("subset").size().to_numpy())
@@ -39,7 +37,7 @@ def layers_of(result: Result) -> dict[str, gpd.GeoDataFrame]:
         "tables": tables,
         "rows": rows,
         "subsets": subsets,
-        "blocks": result.land.blocks,
+        "blocks": result.land_use.blocks,
         **site_frames(result),
         "boundary": pd.DataFrame({"name": [site.name], "area_ha": site.parcel.area / 1e4, "geometry": [site.parcel]}),
         "exclusions": pd.DataFrame({"geometry": _areas(site.exclusions.intersection(site.parcel))}),
@@ -108,10 +106,22 @@ def _tables(result: Result) -> pd.DataFrame:
     )
 
 
+def _row_outlines(tables: Tables) -> GeometryArray:
+    by_row = np.argsort(tables.row, kind="stable")
+    corners = tables.corners[by_row, :, :2].reshape(-1, 2)
+    row_of_corner = np.repeat(tables.row[by_row] - 1, 4)
+    return shapely.convex_hull(shapely.multipoints(corners, indices=row_of_corner))
+
+
 def _grouped(tables: pd.DataFrame, by: str) -> pd.DataFrame:
     groups = tables.groupby(by)
-    columns = [groups.size().rename("tables"), groups[list(TOTALS)].sum(min_count=1), groups[list(MEANS)].mean()]
-    return pd.concat([*columns, groups["shade_fraction"].max()], axis=1).rename_axis("id").reset_index()
+    columns = [
+        groups.size().rename("tables"),
+        groups[list(TOTALS)].sum(min_count=1),
+        groups[list(MEANS)].mean(),
+        groups["shade_fraction"].max(),
+    ]
+    return pd.concat(columns, axis=1).rename_axis("id").reset_index()
 
 
 def _areas(shape: shapely.Geometry) -> np.ndarray:

@@ -21,7 +21,7 @@ class Item(NamedTuple):
 
 
 def bill_of(result: Result) -> list[Item]:
-    """Items of which there is nothing are left out."""
+    """List the items of the bill, leaving out any whose quantity is zero."""
     items = [*_array(result), *_foundations(result), *_site(result), *_electrical(result)]
     return [each for each in items if each.quantity > 0]
 
@@ -31,7 +31,7 @@ def bill_table(result: Result) -> pd.DataFrame:
 
 
 def priced_quantities(result: Result) -> Quantities:
-    """Works that a layout could have, and has none of, count as 0. Electrical ones are unknown until designed."""
+    """Total the bill by price. Civil items that it lacks count as 0, and electrical ones as unknown."""
     totals = dict.fromkeys(["pile", "earthworks_m3", "road_m", "fence_m", "culvert"], 0.0)
     for each in bill_of(result):
         if each.priced_as:

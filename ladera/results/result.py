@@ -7,17 +7,18 @@ import pandas as pd
 import shapely
 
 from ladera.arrays import BoolArray, FloatArray, GeometryArray
-from ladera.civil.land_use import LandMap
+from ladera.civil.land_use import LandUse
 from ladera.civil.piles import Piles
 from ladera.config.resolved import ResolvedConfig
 from ladera.electrical.design import Electrical
 from ladera.energy.result import Yield
 from ladera.feasibility.appraisal import Appraisal
-from ladera.layout.worksite import Worksite
+from ladera.layout.design import Design
 from ladera.results.layout import Layout
 from ladera.results.trade_off import Optimum, RuleCost
 from ladera.shading.rule import ShadeRule
 from ladera.structures.structure import Structure
+from ladera.terrain.land import Land
 from ladera.terrain.outlines import touched
 from ladera.terrain.site import Site
 
@@ -28,11 +29,10 @@ NOTABLE_LOSS = 0.01  # of a table's irradiation in a year
 class Result:
     """All geometry is in the site's local frame."""
 
-    work: Worksite
     layout: Layout
     energy: Yield
     piles: Piles
-    land: LandMap
+    land_use: LandUse
     electrical: Electrical | None
     backtracking: dict[str, Yield] = field(default_factory=dict)  # by control, for tables that move
     comparison: pd.DataFrame | None = None  # a row for each spacing
@@ -42,36 +42,43 @@ class Result:
     optimum: Optimum | None = None  # if `optimise` chose the design
 
     @property
+    def land(self) -> Land:
+        return self.layout.main_area.land
+
+    @property
+    def design(self) -> Design:
+        return self.layout.main_area.design
+
+    @property
     def site(self) -> Site:
-        return self.work.site
+        return self.land.site
 
     @property
     def config(self) -> ResolvedConfig:
-        return self.work.config
+        return self.design.config
 
     @property
     def structure(self) -> Structure:
-        return self.work.structure
+        return self.design.structure
 
     @property
     def rule(self) -> ShadeRule:
-        return self.work.rule
+        return self.design.rule
 
     @property
     def table_kwp(self) -> FloatArray:
-        return self.layout.tables.modules * self.config.module.power_w / 1000
+        return self.config.module.kwp(self.layout.tables.modules)
 
     @property
     def cut_and_fill_m3(self) -> tuple[float, float]:
-        """Between natural and finished ground if the site is graded, and otherwise the estimate at the piles."""
-        earthworks = self.layout.earthworks
-        return (
-            earthworks.volumes_m3 if earthworks else (float(self.piles.cut_m3.sum()), float(self.piles.fill_m3.sum()))
-        )
+        """The earth that grading moves. If the site is not graded, it is the estimate at the piles."""
+        if self.layout.earthworks:
+            return self.layout.earthworks.volumes_m3
+        return float(self.piles.cut_m3.sum()), float(self.piles.fill_m3.sum())
 
     @property
     def notably_shaded(self) -> BoolArray:
-        """Tables that break the shade rule. A tracker, whose pitch does not follow that rule, must also lose by it."""
+        """The tables that break the shade rule. A tracker counts only if it also loses over 1% of its light."""
         shaded = self.layout.shade.shaded
         return shaded & (self.energy.table_beam_shade > NOTABLE_LOSS) if self.structure.moves else shaded
 
@@ -82,9 +89,10 @@ class Result:
 
     @cached_property
     def culverts(self) -> tuple[GeometryArray, FloatArray]:
-        return self.layout.works.culverts(self.work.drainage)
+        return self.layout.works.culverts(self.land.drainage)
 
     @cached_property
     def in_water(self) -> BoolArray:
         """The tables that stand on a watercourse or in a hollow."""
-        return touched(shapely.polygons(self.layout.tables.corners[..., :2]), self.work.drainage.shapes)
+        outlines = shapely.polygons(self.layout.tables.corners[..., :2])
+        return touched(outlines, self.land.drainage.shapes)

@@ -8,8 +8,11 @@ from ladera.results.result import Result
 
 
 def site_frames(result: Result) -> dict[str, pd.DataFrame]:
-    works, drainage = result.layout.works, result.work.drainage
-    roads, (steepest, steep_m), (culverts, catchment_ha) = works.roads, result.road_grades, result.culverts
+    works = result.layout.works
+    drainage = result.land.drainage
+    roads = works.roads
+    steepest, steep_m = result.road_grades
+    culverts, catchment_ha = result.culverts
     return {
         "roads": pd.DataFrame(
             {

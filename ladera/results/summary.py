@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from ladera.config import FIELDS, Config
+from ladera.energy.result import Yield
 from ladera.results.result import Result
 from ladera.version import FORMAT_VERSION, __version__
 
@@ -16,7 +17,9 @@ SIGNIFICANT_DIGITS = 10  # enough for a loss chain to multiply out, and short of
 
 
 def summary_of(result: Result) -> dict[str, Any]:
-    site, layout, land = result.site, result.layout, result.land
+    site = result.site
+    layout = result.layout
+    drainage = result.land.drainage
     summary = {
         "format_version": FORMAT_VERSION,
         "ladera_version": __version__,
@@ -27,8 +30,8 @@ def summary_of(result: Result) -> dict[str, Any]:
             "longitude": site.frame.longitude,
             "area_ha": site.parcel.area / 1e4,
             "surface": site.surface.name,
-            "usable_ha": land.usable_ha,
-            "land_ha": land.hectares,
+            "usable_ha": result.land_use.usable_ha,
+            "land_ha": result.land_use.hectares,
         },
         "layout": _layout(result),
         "shade": {
@@ -39,8 +42,8 @@ def summary_of(result: Result) -> dict[str, Any]:
             "shaded_tables": layout.shade.shaded.sum(),
         },
         "drainage": {
-            "watercourse_m": shapely.length(shapely.intersection(result.work.drainage.lines, site.parcel)).sum(),
-            "hollows": len(result.work.drainage.hollows),
+            "watercourse_m": shapely.length(shapely.intersection(drainage.lines, site.parcel)).sum(),
+            "hollows": len(drainage.hollows),
             "tables_in_water": result.in_water.sum(),
         },
         "works": _works(result),
@@ -48,11 +51,7 @@ def summary_of(result: Result) -> dict[str, Any]:
         **result.appraisal.summary(),
     }
     if result.backtracking:
-        summary["backtracking"] = {
-            name: {key: energy.summary()[key] for key in ("annual_mwh", "clear_sky_mwh")}
-            | {"beam_shade_loss": energy.losses["beam_shade"]}
-            for name, energy in result.backtracking.items()
-        }
+        summary["backtracking"] = {name: _backtracking(energy) for name, energy in result.backtracking.items()}
     if result.comparison is not None:
         summary["comparison"] = result.comparison.to_dict("records")
     if result.rule_cost:
@@ -63,7 +62,7 @@ def summary_of(result: Result) -> dict[str, Any]:
 
 
 def settings_of(config: Config) -> dict[str, dict[str, Any]]:
-    """Every setting, by section. A file is named without its folder, since a summary is passed on to others."""
+    """List every setting, by section. A file is named without its folder, since a summary is passed on to others."""
     sections = dataclasses.asdict(config)
     for key, field in FIELDS.items():
         section, name = key.split(".")
@@ -72,6 +71,15 @@ def settings_of(config: Config) -> dict[str, dict[str, Any]]:
         if value and field.metadata["path"] and (name != "model" or value.lower().endswith((".pan", ".ond"))):
             sections[section][name] = PureWindowsPath(value).name  # which takes both kinds of slash
     return sections
+
+
+def _backtracking(energy: Yield) -> dict[str, Any]:
+    figures = energy.summary()
+    return {
+        "annual_mwh": figures["annual_mwh"],
+        "clear_sky_mwh": figures["clear_sky_mwh"],
+        "beam_shade_loss": energy.losses["beam_shade"],
+    }
 
 
 def _layout(result: Result) -> dict[str, Any]:
@@ -95,6 +103,11 @@ def _layout(result: Result) -> dict[str, Any]:
 def _works(result: Result) -> dict[str, Any]:
     piles, roads, earthworks = result.piles, result.layout.works.roads, result.layout.earthworks
     cut_m3, fill_m3 = result.cut_and_fill_m3
+    steep_m = result.road_grades[1].sum()
+    graded_road_m = 0
+    if earthworks:
+        _, steep_before_m = roads.grades(result.site.ground, result.config.roads.max_slope)
+        graded_road_m = max(steep_before_m.sum() - steep_m, 0)
     return {
         "piles": len(piles.table),
         "reveal_m": {"min": np.fmin.reduce(piles.reveal_m), "max": np.fmax.reduce(piles.reveal_m)},
@@ -106,10 +119,8 @@ def _works(result: Result) -> dict[str, Any]:
         "balance_m3": cut_m3 - fill_m3,
         "disturbed_ha": earthworks.disturbed_m2 / 1e4 if earthworks else None,
         "road_m": shapely.length(roads.lines).sum(),
-        "steep_road_m": (steep_m := result.road_grades[1].sum()),
-        "graded_road_m": max(roads.grades(result.site.ground, result.config.roads.max_slope)[1].sum() - steep_m, 0)
-        if earthworks
-        else 0,
+        "steep_road_m": steep_m,
+        "graded_road_m": graded_road_m,
         "culverts": len(result.culverts[0]),
         "fence_m": shapely.length(result.layout.works.fence).sum(),
         "gates": len(result.layout.works.gates),
@@ -117,7 +128,7 @@ def _works(result: Result) -> dict[str, Any]:
 
 
 def json_ready(value: Any) -> Any:
-    """Plain lists, dicts and numbers, with null for what is not a number."""
+    """Convert to plain lists, dicts and numbers. NaN and infinity become None."""
     if isinstance(value, dict):
         return {key: json_ready(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray):

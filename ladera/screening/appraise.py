@@ -7,9 +7,10 @@ import shapely
 
 from ladera.config import Config
 from ladera.errors import InputError, NoResultError, collect_warnings
-from ladera.estimate.capacity import at_size, estimate, sample_ground
+from ladera.estimate.capacity import at_size, estimate
+from ladera.estimate.ground_sample import sample_ground
 from ladera.feasibility.finance import money_figures
-from ladera.layout.worksite import Worksite
+from ladera.layout.area import Area
 from ladera.pipeline.plan import plan_study
 from ladera.results.figures import Row, figures_of
 from ladera.results.summary import json_ready
@@ -39,7 +40,7 @@ class Appraiser:
     climates: Climates = field(default_factory=Climates)
 
     def __call__(self, task: Task) -> Row:
-        """Never raises: a parcel that cannot be done gets a status and a reason."""
+        """Appraise one parcel. This never raises: a parcel that cannot be done gets a status and a reason."""
         row = task.failure("ok", "")
         with collect_warnings() as warnings, on_one_processor():
             try:
@@ -62,16 +63,18 @@ class Appraiser:
 
     def _estimate(self, task: Task, row: Row) -> None:
         # The pitch equations rule out slopes that face away from the sun, so only streams need the wider ground.
-        config, streams = task.config.updated({"terrain.reach_m": 0}), task.config.drainage.buffer_m is not None
-        site = self.region.site(task.lonlat, task.name, task.config.terrain.reach_m * streams, horizon=streams)
+        config = task.config.updated({"terrain.reach_m": 0})
+        avoids_streams = config.drainage.buffer_m is not None
+        reach_m = task.config.terrain.reach_m if avoids_streams else 0
+        site = self.region.site(task.lonlat, task.name, reach_m, horizon=avoids_streams)
         row["area_ha"] = site.parcel.area / 1e4
         climate = self.climates.at(self.region, site.frame, config)
         site = as_roof(site, config.roof)
-        work = Worksite.of(site, resolved(config, site, climate.best_tilt_at))
-        ground = sample_ground(work)
-        found = estimate(work, ground) if ground else None
-        if found is None or found.seats < 0.5:
-            raise work.no_room()
+        area = Area.whole_site(site, resolved(config, site, climate.best_tilt_at))
+        sample = sample_ground(area)
+        found = estimate(area, sample) if sample else None
+        if found is None or found.racks < 0.5:
+            raise area.no_room()
         dc_kwp, model = min(found.dc_kwp, config.layout.target_kwp or np.inf), climate.quick_yield
         quantities = at_size(found.quantities(), dc_kwp, config.inverter.dc_ac_ratio)
         kwh = dc_kwp * float(model.output(found.light(model), dc_kwp, config) @ model.hours)
@@ -79,7 +82,7 @@ class Appraiser:
             "usable_ha": found.usable_m2 / 1e4,
             "slope_deg": found.slope_deg,
             "dc_kwp": dc_kwp,
-            "tables": round(dc_kwp / found.seat_kwp * len(work.structure.faces)),
+            "tables": round(dc_kwp / area.structure.full_kwp * len(area.structure.faces)),
             "earthworks_m3": quantities.earthworks_m3,
             "weather": climate.weather.source,
         }

@@ -5,6 +5,7 @@ pass between rays, so every table in line with the sun is added to those found. 
 exactly, since a grid of rays cannot tell 0.4% of a table from 0.6%.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -53,6 +54,23 @@ class Shade:
     @property
     def shaded(self) -> BoolArray:
         return self.fraction > SHADE_LIMIT
+
+    def of_tables(self, tables: IntArray) -> "Shade":
+        """Pick out the shade of some tables."""
+        return self.converted(lambda shares: shares[tables])
+
+    def converted(self, convert: Callable[[FloatArray], FloatArray]) -> "Shade":
+        """Apply a function to the shares of each cause."""
+        return Shade(convert(self.by_tables), convert(self.by_obstacles), convert(self.by_ground))
+
+    def updated(self, tables: IntArray, fresh: "Shade") -> "Shade":
+        """Take the shade of these tables from `fresh`, and keep that of the others."""
+        is_fresh = np.isin(np.arange(len(self.by_tables)), tables)
+        return Shade(
+            np.where(is_fresh, fresh.by_tables, self.by_tables),
+            np.where(is_fresh, fresh.by_obstacles, self.by_obstacles),
+            np.where(is_fresh, fresh.by_ground, self.by_ground),
+        )
 
 
 def check_window(scene: Scene, suns: FloatArray, tables: IntArray | None = None) -> Shade:

@@ -165,8 +165,22 @@ class Structure(ABC):
         return np.asarray(modules_along) * (side + self.table.module_gap_m) - self.table.module_gap_m
 
     def modules_on(self, modules_along: IntArray) -> IntArray:
-        """The modules on all the faces of frames of these lengths."""
+        """Count the modules on all the faces of racks that have so many modules along them."""
         return modules_along * self.table.modules_up * len(self.faces)
+
+    def kwp_of(self, modules_along: IntArray) -> FloatArray:
+        """Find the rated DC power of racks that have so many modules along them."""
+        return self.module.kwp(self.modules_on(modules_along))
+
+    @property
+    def full_modules(self) -> int:
+        """The modules on one rack of full length."""
+        return int(self.modules_on(np.array(self.table.modules_along)))
+
+    @property
+    def full_kwp(self) -> float:
+        """The rated DC power of one rack of full length."""
+        return self.module.kwp(self.full_modules)
 
     @cached_property
     def length(self) -> float:

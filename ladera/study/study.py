@@ -1,21 +1,14 @@
 """What a plan starts from, once every file is read."""
 
-import dataclasses
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
-from ladera.arrays import FloatArray, sum_by
+from ladera.arrays import FloatArray
 from ladera.config import Config
 from ladera.config.resolved import ResolvedConfig
-from ladera.energy.array import PvArray
-from ladera.energy.model import estimate_yields
-from ladera.energy.result import Yield
 from ladera.energy.weather import Weather
 from ladera.errors import InputError
 from ladera.feasibility.demand import Load
-from ladera.layout.tables import Tables
-from ladera.shading.scene import Scene
 from ladera.study.resolve import best_layout_tilt, resolved
 from ladera.terrain.horizon import Horizon
 from ladera.terrain.roof import as_roof
@@ -46,20 +39,3 @@ class Study:
         """The site's own use, at each step of the weather."""
         load = self.load or Load.of_year(self.config.demand)
         return load.at(self.weather.times) if load else 0 * self.weather.ghi
-
-    def yield_of(self, tables: Tables, scene: Scene) -> Yield:
-        return self.yields_of(tables, [scene])[0]
-
-    def yields_of(self, tables: Tables, scenes: Sequence[Scene]) -> list[Yield]:
-        """For scenes that differ only in how the tables move."""
-        flats, horizon = tables.flats, self.horizon or self.site.far_ground
-        array = PvArray.of(self.config, tables.modules_up, tables.modules_along).on(flats)
-        return [
-            dataclasses.replace(
-                by_bay,
-                table_kwh=sum_by(flats.table, by_bay.table_kwh),
-                table_poa_kwh_m2=flats.mean(by_bay.table_poa_kwh_m2),
-                table_beam_shade=flats.mean(by_bay.table_beam_shade),
-            )
-            for by_bay in estimate_yields(scenes, array, self.weather, self.config, horizon, self.on_site_kw)
-        ]

@@ -91,6 +91,28 @@ def _with_ends_joined(lines: GeometryArray) -> GeometryArray:
     return shapely.linestrings(points, indices=owner)
 
 
+def inset(area: shapely.Geometry, distance_m: float) -> shapely.Geometry:
+    """Move an outline inward. Corners are mitred, since the chords of round ones would cut into the distance."""
+    return area.buffer(-distance_m, join_style="mitre", mitre_limit=1.2)
+
+
+def prepared(shape: shapely.Geometry) -> shapely.Geometry:
+    """Index a shape that will be tested against many others, and return it."""
+    shapely.prepare(shape)
+    return shape
+
+
+def centres_of(shapes: GeometryArray) -> FloatArray:
+    """Find the centroids of shapes, as an array of shape (n, 2)."""
+    return shapely.get_coordinates(shapely.centroid(shapes))
+
+
+def nearest_points(shape: shapely.Geometry, points: FloatArray) -> FloatArray:
+    """Find the point of a shape that is nearest to each of some points, shape (n, 2)."""
+    ways = shapely.shortest_line(shapely.points(points), shape)
+    return shapely.get_coordinates(ways)[1::2]
+
+
 def sample_points(area: shapely.Geometry, count: int) -> FloatArray:
     """Points spread evenly over an area, on a lattice that does not line up with rows. `count` fill its bounds."""
     west, south, east, north = area.bounds

@@ -12,10 +12,11 @@ from ladera.runtime.heap import ENTRY, pop, push
 from ladera.runtime.kernel import inner_kernel, kernel
 
 NONE = -1
-_RASTERISING = threading.Lock()  # rasterio swaps the process's warning filters, which two threads must not do at once
+RIM = 2  # cells around the grid that no path enters, so that no move can leave it
 SQUARE = ((0, 1), (1, 0), (0, -1), (-1, 0))
 DIAGONAL = ((1, 1), (1, -1), (-1, -1), (-1, 1))
 KNIGHT = ((1, 2), (2, 1), (2, -1), (1, -2), (-1, -2), (-2, -1), (-2, 1), (-1, 2))
+_RASTERISING = threading.Lock()  # rasterio swaps the process's warning filters, which two threads must not do at once
 
 
 @dataclass(frozen=True)
@@ -29,62 +30,87 @@ class RoutingGrid:
 
     @classmethod
     def over(cls, bounds: Bounds, step: float, most_cells: float = np.inf) -> "RoutingGrid":
-        """With a rim of two cells, which no path enters."""
+        """Cover the bounds and a rim around them. The step is widened if there would be too many cells."""
         west, south, east, north = bounds
-        step = max(step, float(np.sqrt((east - west) * (north - south) / most_cells)))
-        return cls(
-            west - 2 * step, south - 2 * step, step, (int((north - south) / step) + 6, int((east - west) / step) + 6)
-        )
+        width = east - west
+        height = north - south
+        step = max(step, float(np.sqrt(width * height / most_cells)))
+        extra_cells = 2 * RIM + 2
+        shape = int(height / step) + extra_cells, int(width / step) + extra_cells
+        return cls(west - RIM * step, south - RIM * step, step, shape)
+
+    @property
+    def outline(self) -> shapely.Geometry:
+        """The box through the centres of the outermost cells."""
+        rows, columns = self.shape
+        corners = self.points(np.array([0, rows * columns - 1]))
+        return shapely.box(*corners.ravel())
 
     def cells(self, points: FloatArray) -> IntArray:
-        """The nearest cell within the rim to each point (n, 2)."""
-        column, row = np.round((points - [self.west, self.south]) / self.step).astype(int).T
-        return row.clip(2, self.shape[0] - 3) * self.shape[1] + column.clip(2, self.shape[1] - 3)
+        """Find the nearest cell within the rim to each of some points, shape (..., 2)."""
+        rows, columns = self.shape
+        steps = np.round((points - [self.west, self.south]) / self.step).astype(int)
+        column = steps[..., 0].clip(RIM, columns - RIM - 1)
+        row = steps[..., 1].clip(RIM, rows - RIM - 1)
+        return row * columns + column
 
     def points(self, cells: IntArray) -> FloatArray:
+        """Find the centres of cells, shape (..., 2)."""
         row, column = np.divmod(cells, self.shape[1])
-        return np.column_stack([self.west + column * self.step, self.south + row * self.step])
+        return np.stack([self.west + column * self.step, self.south + row * self.step], axis=-1)
 
     def covered(self, areas: GeometryArray | shapely.Geometry) -> BoolArray:
-        """Which cells have their centre in any of the areas."""
+        """Find the cells that have their centre in any of the areas."""
         from rasterio.features import geometry_mask
 
-        parts = shapely.get_parts(areas)
-        rings, polygon = shapely.get_rings(
-            parts[shapely.get_type_id(parts) == shapely.GeometryType.POLYGON], return_index=True
-        )
-        if not len(rings):
+        polygons = _as_geojson(areas)
+        if not polygons:
             return np.zeros(self.shape, bool)
-        points, ends = shapely.get_coordinates(rings).tolist(), shapely.get_num_coordinates(rings).cumsum().tolist()
-        shapes: dict[int, list[object]] = {}
-        for owner, start, end in zip(polygon.tolist(), [0, *ends], ends, strict=False):
-            shapes.setdefault(owner, []).append(points[start:end])
-        transform = (self.step, 0, self.west - self.step / 2, 0, self.step, self.south - self.step / 2)
-        polygons = [{"type": "Polygon", "coordinates": each} for each in shapes.values()]
+        half_step = self.step / 2
+        transform = (self.step, 0, self.west - half_step, 0, self.step, self.south - half_step)
         with _RASTERISING:
             return geometry_mask(polygons, self.shape, transform, invert=True)
+
+
+def _as_geojson(areas: GeometryArray | shapely.Geometry) -> list[dict[str, object]]:
+    """Convert all the polygons at once. For thousands of tables, `__geo_interface__` takes several times as long."""
+    parts = shapely.get_parts(areas)
+    polygons = parts[shapely.get_type_id(parts) == shapely.GeometryType.POLYGON]
+    rings, owners = shapely.get_rings(polygons, return_index=True)
+    points = shapely.get_coordinates(rings).tolist()
+    ends = shapely.get_num_coordinates(rings).cumsum().tolist()
+    rings_by_owner: dict[int, list[object]] = {}
+    for owner, start, end in zip(owners.tolist(), [0, *ends], ends, strict=False):
+        rings_by_owner.setdefault(owner, []).append(points[start:end])
+    return [{"type": "Polygon", "coordinates": own_rings} for own_rings in rings_by_owner.values()]
+
+
+class SlopeCosts(NamedTuple):
+    """What a path pays for climbing."""
+
+    z: FloatArray  # shape (rows, columns)
+    most_slope: float  # the steepest rise per metre that is free
+    per_steep_metre: float  # at that slope. It grows in proportion
 
 
 class PathCosts(NamedTuple):
     """What a path pays."""
 
-    per_metre: FloatArray  # (rows, columns); infinite where it may not go
-    moves: IntArray  # (k, 2): steps of rows and columns
+    per_metre: FloatArray  # shape (rows, columns); infinite where it may not go
+    moves: IntArray  # shape (k, 2): steps of rows and columns
     step: float
     per_turn: float  # for a right angle
-    z: FloatArray  # (rows, columns)
-    most_slope: float
-    per_steep_metre: float
+    slopes: SlopeCosts
 
 
 class Paths(NamedTuple):
-    """From each reached cell back to a source. Both are over the flattened grid."""
+    """The way from each reached cell back to a source. Both arrays are over the flattened grid."""
 
     cost: FloatArray
     before: IntArray
 
     def to(self, cell: int) -> IntArray:
-        """The cells from a source to this one."""
+        """List the cells from a source to this one."""
         cells = [cell]
         while self.before[cells[-1]] != NONE:
             cells.append(self.before[cells[-1]])
@@ -92,35 +118,38 @@ class Paths(NamedTuple):
 
 
 def path_costs(
-    raster: RoutingGrid,
+    grid: RoutingGrid,
     per_metre: FloatArray,
     moves: tuple[tuple[int, int], ...],
     per_turn: float,
-    slopes: tuple[FloatArray, float, float] | None = None,
+    slopes: SlopeCosts | None = None,
 ) -> PathCosts:
-    """`slopes` are the heights, the steepest free rise per metre, and the cost of each metre that is steeper."""
-    per_metre = np.pad(per_metre[2:-2, 2:-2].astype(float), 2, constant_values=np.inf)
-    z, most_slope, per_steep_metre = slopes or (np.zeros(raster.shape), np.inf, 0.0)
-    return PathCosts(
-        per_metre, np.array(moves), raster.step, float(per_turn), z, float(most_slope), float(per_steep_metre)
-    )
+    """Close the grid's rim, and give the costs the one set of types for which the search is compiled."""
+    within_rim = per_metre[RIM:-RIM, RIM:-RIM].astype(float)
+    per_metre = np.pad(within_rim, RIM, constant_values=np.inf)
+    z, most_slope, per_steep_metre = slopes or (np.zeros(grid.shape), np.inf, 0.0)
+    slopes = SlopeCosts(z, float(most_slope), float(per_steep_metre))
+    return PathCosts(per_metre, np.array(moves), grid.step, float(per_turn), slopes)
 
 
 def cheapest_paths(
-    terrain: PathCosts, sources: IntArray, goals: IntArray, all_goals: bool = False, most_cost: float = np.inf
+    costs: PathCosts, sources: IntArray, goals: IntArray, all_goals: bool = False, most_cost: float = np.inf
 ) -> tuple[Paths, int]:
     """Spread from the sources until a goal is reached, or all of them. Also returns the last goal reached, or NONE."""
-    size = terrain.per_metre.size
-    paths, is_goal = Paths(np.full(size, np.inf), np.full(size, NONE)), np.zeros(size, bool)
+    size = costs.per_metre.size
+    paths = Paths(np.full(size, np.inf), np.full(size, NONE))
+    is_goal = np.zeros(size, bool)
     is_goal[goals] = True
     wanted = int(is_goal.sum()) if all_goals else 1
-    room = np.empty(2 * size + len(sources), ENTRY), np.zeros(size, bool)
-    return paths, _spread(terrain, np.array(sources, np.int64), is_goal, wanted, float(most_cost), *room, paths)
+    heap = np.empty(2 * size + len(sources), ENTRY)
+    done = np.zeros(size, bool)
+    reached = _spread(costs, np.array(sources, np.int64), is_goal, wanted, float(most_cost), heap, done, paths)
+    return paths, reached
 
 
 @kernel
 def _spread(
-    terrain: PathCosts,
+    costs: PathCosts,
     sources: IntArray,
     is_goal: BoolArray,
     wanted: int,
@@ -129,8 +158,10 @@ def _spread(
     done: BoolArray,
     paths: Paths,
 ) -> int:
-    """Dijkstra's search. A cell keeps only its cheapest way in, so turns are priced nearly, not exactly."""
-    size, reached, columns = 0, NONE, terrain.per_metre.shape[1]
+    """Run Dijkstra's search. A cell keeps only its cheapest way in, so turns are priced nearly, not exactly."""
+    size = 0
+    reached = NONE
+    columns = costs.per_metre.shape[1]
     for k in range(len(sources)):
         paths.cost[sources[k]] = 0.0
         size = push(heap, size, 0.0, sources[k])
@@ -141,31 +172,41 @@ def _spread(
             continue
         done[cell] = True
         if is_goal[cell]:
-            reached, wanted = cell, wanted - 1
-        for move in range(len(terrain.moves)):
-            target = cell + terrain.moves[move, 0] * columns + terrain.moves[move, 1]
+            reached = cell
+            wanted -= 1
+        for move in range(len(costs.moves)):
+            target = cell + costs.moves[move, 0] * columns + costs.moves[move, 1]
             if not done[target] and size < len(heap):
-                cost = paths.cost[cell] + _move_cost(terrain, cell, paths.before[cell], move)
+                cost = paths.cost[cell] + _move_cost(costs, cell, paths.before[cell], move)
                 if cost < min(paths.cost[target], most_cost):
-                    paths.cost[target], paths.before[target] = cost, cell
+                    paths.cost[target] = cost
+                    paths.before[target] = cell
                     size = push(heap, size, cost, target)
     return reached
 
 
 @inner_kernel
-def _move_cost(terrain: PathCosts, cell: int, before: int, move: int) -> float:
-    columns = terrain.per_metre.shape[1]
-    row, column, rows_on, columns_on = cell // columns, cell % columns, terrain.moves[move, 0], terrain.moves[move, 1]
+def _move_cost(costs: PathCosts, cell: int, before: int, move: int) -> float:
+    columns = costs.per_metre.shape[1]
+    row = cell // columns
+    column = cell % columns
+    rows_on = costs.moves[move, 0]
+    columns_on = costs.moves[move, 1]
+    to_row = row + rows_on
+    to_column = column + columns_on
     cells = np.sqrt(rows_on * rows_on + columns_on * columns_on)
-    passed = terrain.per_metre[row + rows_on - int(rows_on / 2), column + columns_on - int(columns_on / 2)]
-    per_metre = (passed + terrain.per_metre[row + rows_on, column + columns_on]) / 2
-    slope = abs(terrain.z[row + rows_on, column + columns_on] - terrain.z[row, column]) / (cells * terrain.step)
-    if slope > terrain.most_slope:
-        per_metre += terrain.per_steep_metre * slope / terrain.most_slope
+    # A knight's move passes over another cell. For any other move, that cell is the one that it ends on.
+    passed = costs.per_metre[to_row - int(rows_on / 2), to_column - int(columns_on / 2)]
+    per_metre = (passed + costs.per_metre[to_row, to_column]) / 2
+    z = costs.slopes.z
+    slope = abs(z[to_row, to_column] - z[row, column]) / (cells * costs.step)
+    if slope > costs.slopes.most_slope:
+        per_metre += costs.slopes.per_steep_metre * slope / costs.slopes.most_slope
+    straight_on = per_metre * cells * costs.step
     if before == NONE:
-        return per_metre * cells * terrain.step
-    rows_in, columns_in = row - before // columns, column - before % columns
-    cosine = (rows_in * rows_on + columns_in * columns_on) / (
-        cells * np.sqrt(rows_in * rows_in + columns_in * columns_in)
-    )
-    return per_metre * cells * terrain.step + terrain.per_turn * np.sqrt(max(1 - cosine, 0.0))
+        return straight_on
+    rows_in = row - before // columns
+    columns_in = column - before % columns
+    cells_in = np.sqrt(rows_in * rows_in + columns_in * columns_in)
+    cosine = (rows_in * rows_on + columns_in * columns_on) / (cells * cells_in)
+    return straight_on + costs.per_turn * np.sqrt(max(1 - cosine, 0.0))

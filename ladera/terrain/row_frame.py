@@ -1,11 +1,13 @@
 """The row frame: the local frame turned so that u runs along the rows, and v from a table's front to its back."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import ArrayLike
 
-from ladera.arrays import FloatArray
+from ladera.arrays import FloatArray, GeometryArray
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,13 @@ class RowFrame:
 
     def to_local(self, points: ArrayLike) -> FloatArray:
         return _turned(points, 180 - self.facing)
+
+    def shapes_from_local(self, shapes: GeometryArray | shapely.Geometry) -> Any:
+        """Turn one shape, or an array of them, into this frame."""
+        return shapely.transform(shapes, self.from_local)
+
+    def shapes_to_local(self, shapes: GeometryArray | shapely.Geometry) -> Any:
+        return shapely.transform(shapes, self.to_local)
 
 
 def _turned(points: ArrayLike, anticlockwise: float) -> FloatArray:

@@ -15,10 +15,10 @@ from ladera.civil.piles import place_piles
 from ladera.config.output import EXPORTS
 from ladera.config.reading import InputConfig
 from ladera.io.read.dem.source import open_dem
-from ladera.pipeline.arrange import arrange
+from ladera.pipeline.plan import lay_out
 from ladera.terrain.frame import Frame
 from tests.manual import ROOT
-from tests.sites import TIGHT_PILES, site_of, work_of, write_dem, write_shapes
+from tests.sites import TIGHT_PILES, area_of, site_of, write_dem, write_shapes
 
 FRAME = Frame(36.0, -80.0)
 PARCEL = shapely.box(-35, -110, 35, 110)
@@ -109,13 +109,13 @@ def test_bays_make_up_their_trackers_and_meet_at_the_piles(graded):
 def test_ground_is_moved_only_on_the_parcel_off_exclusions_within_the_depth_and_at_gentle_slopes():
     pond = shapely.box(-8, -30, 8, 30)
     settings = TIGHT_PILES | {"grading.max_depth_m": 0.2, "grading.side_slope": 0.1, "terrain.max_undulation_m": 3}
-    work = work_of(
+    area = area_of(
         site_of(rolling, PARCEL, exclusions=pond), settings | {"roads.width_m": 0}, structure="tracker", grade=True
     )
-    layout = arrange(work)
+    layout = lay_out(area)
     places, _ = layout.earthworks.moved()
     assert shapely.contains_xy(PARCEL.difference(pond), *places.T).all()
-    piles = place_piles(layout.tables, work.structure, work.site.ground, work.config, layout.earthworks)
+    piles = place_piles(layout.tables, area.structure, area.land.site.ground, area.design.config, layout.earthworks)
     assert 0.1 < np.abs(piles.finished_m - piles.ground_m).max() <= 0.21
     change = layout.earthworks.change_m
     assert np.quantile(np.hypot(*np.gradient(change))[change != 0], 0.95) < 0.1
@@ -123,11 +123,11 @@ def test_ground_is_moved_only_on_the_parcel_off_exclusions_within_the_depth_and_
 
 def test_fixed_tables_have_their_hollows_filled_and_stay_shade_free():
     settings = {"piles.max_reveal_m": 2.25, "roads.width_m": 0, "layout.tilt": 25}
-    work = work_of(site_of(rolling, PARCEL), settings, spacing="uniform", grade=True)
-    layout = arrange(work)
-    piles = place_piles(layout.tables, work.structure, work.site.ground, work.config, layout.earthworks)
+    area = area_of(site_of(rolling, PARCEL), settings, spacing="uniform", grade=True)
+    layout = lay_out(area)
+    piles = place_piles(layout.tables, area.structure, area.land.site.ground, area.design.config, layout.earthworks)
     assert piles.reveal_m.max() > 2.35
     assert (piles.tops[:, 2] - piles.finished_m).max() < 2.255
     assert piles.fill_m3.sum() == pytest.approx(layout.earthworks.volumes_m3[1])
     assert not layout.shade.shaded.any()
-    assert len(layout.tables) == len(arrange(work_of(work.site, settings, spacing="uniform")).tables)
+    assert len(layout.tables) == len(lay_out(area_of(area.land.site, settings, spacing="uniform")).tables)

@@ -5,10 +5,10 @@ import rasterio
 import shapely
 
 import ladera
-from ladera.civil.land_use import LandMap
-from ladera.pipeline.arrange import arrange
+from ladera.civil.land_use import LandUse
+from ladera.pipeline.plan import lay_out
 from ladera.terrain.frame import Frame
-from tests.sites import BARE, SQUARE, plane, site_of, work_of, write_dem, write_shapes
+from tests.sites import BARE, SQUARE, area_of, plane, site_of, write_dem, write_shapes
 
 LARGE = shapely.box(-170, -150, 170, 150)
 
@@ -19,22 +19,22 @@ def test_every_hectare_and_every_block_is_accounted_for():
             (x < -130) & (y > 0), np.nan, 200 + 0.5 * np.maximum(y - 110, 0) + 15 * np.clip((-150 - y) / 20, 0, 1)
         )
 
-    work = work_of(site_of(ground, LARGE, exclusions=shapely.box(0, 0, 80, 50)), {}, spacing="uniform")
-    layout = arrange(work)
-    land_map = LandMap(work, layout.subset_outlines, layout.works.roads.surface)
-    land = land_map.hectares
+    area = area_of(site_of(ground, LARGE, exclusions=shapely.box(0, 0, 80, 50)), {}, spacing="uniform")
+    layout = lay_out(area)
+    land_use = LandUse(area, layout.subset_outlines, layout.works.roads.surface)
+    land = land_use.hectares
     assert sum(land.values()) == pytest.approx(LARGE.area / 1e4)
     assert land["excluded"] == pytest.approx(0.4)
     assert land["too_steep"] == pytest.approx(0.035 * 28.5, rel=0.1)
     assert land["no_data"] == pytest.approx(0.0044 * 148, rel=0.15)
     assert min(land.values()) > 0
-    blocks = land_map.blocks
+    blocks = land_use.blocks
     assert set(blocks["reason"]) >= {"", "excluded", "too_steep", "no_data"}
     assert blocks.loc[blocks["reason"] == "too_steep", "slope_north_deg"].max() == pytest.approx(26.57, abs=0.01)
 
 
 def test_blocks_give_true_north_slopes_at_any_azimuth():
-    blocks = LandMap(work_of(site_of(plane(3, -4), SQUARE), azimuth=215), np.empty(0, object), shapely.Polygon()).blocks
+    blocks = LandUse(area_of(site_of(plane(3, -4), SQUARE), azimuth=215), np.empty(0, object), shapely.Polygon()).blocks
     assert blocks["slope_east_deg"].to_numpy() == pytest.approx(3)
     assert blocks["slope_north_deg"].to_numpy() == pytest.approx(-4)
 

@@ -8,7 +8,7 @@ from ladera.errors import NoResultError, collect_warnings
 from ladera.layout.repair.repair import repair
 from ladera.layout.seating import seat
 from ladera.terrain.obstacles import Obstacles
-from tests.sites import BARE, layout_of, plane, site_of, work_of
+from tests.sites import BARE, area_of, layout_of, plane, site_of
 
 
 def outlines(layout):
@@ -66,10 +66,10 @@ def test_tables_keep_off_a_ditch_and_off_missing_data():
 
 
 def test_repair_lifts_a_table_before_it_drops_one():
-    work = work_of(site_of(plane()))
+    area = area_of(site_of(plane()))
     for short, left, moved in ((0.3, 2, 1), (2.5, 1, 0)):
-        seats = seat(work, 0, [0, work.flat_pitch - short])
-        repaired, count = repair(work, work.allowed, seats[:0], seats)
+        seats = seat(area, 0, [0, area.design.flat_pitch - short])
+        repaired, count = repair(area, area.allowed, seats[:0], seats)
         assert (len(repaired), count) == (left, moved)
 
 
@@ -83,6 +83,6 @@ def test_the_pole_is_to_the_south_in_the_southern_hemisphere():
 @given(st.floats(-7, 7), st.floats(-1.4, 1.4))
 def test_a_table_is_seated_clear_of_a_peak_in_one_cell(u, v):
     site = site_of(lambda x, y: 200 + 0.9 * (np.hypot(x, y) < 0.1), shapely.box(-20, -20, 20, 20), step_m=1)
-    work = work_of(site, tilt=0, gcr=0.5)
-    seats = seat(work, u, v)
+    area = area_of(site, tilt=0, gcr=0.5)
+    seats = seat(area, u, v)
     assert seats.z - u * seats.along == pytest.approx(200.9 + 0.5, abs=1e-6)

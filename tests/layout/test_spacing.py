@@ -5,11 +5,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ladera
+from ladera.civil.roads.costs import RoadCosts
 from ladera.errors import InputError, NoResultError, collect_warnings
 from ladera.layout.draft import BY_EQUATION, METHODS, place_rows
-from ladera.pipeline.arrange import arrange
+from ladera.pipeline.plan import lay_out
 from ladera.shading.scene import orientation_of
-from tests.sites import BARE, SQUARE, clearances, hills, layout_of, overlaps, plane, site_of, sun_view_shade, work_of
+from tests.sites import BARE, SQUARE, area_of, clearances, hills, layout_of, overlaps, plane, site_of, sun_view_shade
 
 PARCELS = [
     SQUARE,
@@ -19,18 +20,18 @@ PARCELS = [
 ]
 
 
-def assert_sound(work, layout):
+def assert_sound(area, layout):
     corners = layout.tables.corners
-    assert sun_view_shade(corners, work.rule.suns).max() <= 0.00501
+    assert sun_view_shade(corners, area.design.rule.suns).max() <= 0.00501
     assert not layout.shade.shaded.any()
-    assert clearances(corners, work.site.ground).min() > work.structure.table.clearance_m - 0.01
+    assert clearances(corners, area.land.site.ground).min() > area.structure.table.clearance_m - 0.01
     assert overlaps(corners) == 0
-    assert work.site.parcel.buffer(1e-3 - work.layout.setback_m).contains(
+    assert area.land.site.parcel.buffer(1e-3 - area.design.config.layout.setback_m).contains(
         shapely.multipolygons(shapely.polygons(corners))
     )
-    assert 0 <= layout.tables.lift_m.min() <= layout.tables.lift_m.max() <= work.structure.table.max_lift_m + 1e-9
-    assert layout.tables.sides_m[:, 1] == pytest.approx(work.structure.width)
-    assert np.bincount(layout.tables.subset)[1:].min() >= work.layout.min_subset_tables
+    assert 0 <= layout.tables.lift_m.min() <= layout.tables.lift_m.max() <= area.structure.table.max_lift_m + 1e-9
+    assert layout.tables.sides_m[:, 1] == pytest.approx(area.structure.width)
+    assert np.bincount(layout.tables.subset)[1:].min() >= area.design.config.layout.min_subset_tables
 
 
 @pytest.mark.parametrize(
@@ -50,15 +51,15 @@ def test_on_a_plane_the_equations_give_the_calculators_pitch_and_need_no_repair(
 @pytest.mark.parametrize("seed", [1, 3])
 def test_block_spacing_has_one_pitch_a_subset_clear_aisles_and_nearly_the_adaptive_count(seed):
     site, settings = site_of(hills(seed, 0.05), shapely.box(-150, -130, 150, 130)), {"roads.width_m": 0}
-    work = work_of(site, settings, spacing="block")
-    draft, layout = place_rows(work)[0], arrange(work)
-    assert_sound(work, layout)
+    area = area_of(site, settings, spacing="block")
+    draft, layout = place_rows(area, RoadCosts.in_area(area).lane_price)[0], lay_out(area)
+    assert_sound(area, layout)
     tables = layout.tables
     assert tables.subset.max() > 1
     for subset in np.unique(tables.subset):
         gaps = np.diff(np.unique(tables.centres[tables.subset == subset, 1].round(6)))
         assert not len(gaps) or gaps / gaps.min() == pytest.approx((gaps / gaps.min()).round(), abs=1e-4)
-    aisles = work.allowed.difference(draft.area)
+    aisles = area.allowed.difference(draft.room)
     assert aisles.area > 1000
     assert not shapely.intersects(aisles.buffer(-1e-3), shapely.polygons(tables.corners)).any()
     assert tables.modules.sum() > 0.93 * layout_of(site, settings).tables.modules.sum()
@@ -67,18 +68,18 @@ def test_block_spacing_has_one_pitch_a_subset_clear_aisles_and_nearly_the_adapti
 @pytest.mark.parametrize(("latitude", "options"), [(62, {}), (68, {}), (-56, {}), (50, {"design_hour": 12})])
 def test_rows_stay_rows_under_a_rule_near_noon(latitude, options):
     with collect_warnings():
-        work = work_of(site_of(hills(2, 0.02), shapely.box(-150, -130, 150, 130), latitude), BARE, **options)
-    layout = arrange(work)
-    assert_sound(work, layout)
+        area = area_of(site_of(hills(2, 0.02), shapely.box(-150, -130, 150, 130), latitude), BARE, **options)
+    layout = lay_out(area)
+    assert_sound(area, layout)
     assert (np.bincount(layout.tables.row)[layout.tables.row] > 1).mean() > 0.9
 
 
 @pytest.mark.parametrize("rule", [{"shade_angle": 20}, {"design_day": "02-10"}])
 def test_a_gentler_rule_is_kept_and_holds_more(rule):
     site = site_of(hills(3), latitude=45)
-    work = work_of(site, **rule)
-    layout = arrange(work)
-    assert_sound(work, layout)
+    area = area_of(site, **rule)
+    layout = lay_out(area)
+    assert_sound(area, layout)
     assert len(layout.tables) > 1.1 * len(layout_of(site).tables)
 
 
@@ -90,9 +91,9 @@ def test_adaptive_is_sound_and_never_worse_on_any_hills(seed, parcel, turn, lati
     site, azimuth = site_of(hills(seed), parcel, latitude), ((180 if latitude > 0 else 0) + turn) % 360
     modules = {}
     for spacing in ("adaptive", "uniform", "block"):
-        work = work_of(site, {} if defaults else BARE, spacing=spacing, azimuth=azimuth)
-        layout = arrange(work)
-        assert_sound(work, layout)
+        area = area_of(site, {} if defaults else BARE, spacing=spacing, azimuth=azimuth)
+        layout = lay_out(area)
+        assert_sound(area, layout)
         modules[spacing] = layout.tables.modules.sum()
     assert modules["adaptive"] >= modules["block"] >= modules["uniform"]
 
@@ -161,10 +162,10 @@ def test_a_site_with_no_room_says_so(site, spacing):
 @pytest.mark.parametrize("structure", ["east-west", "coplanar"])
 @pytest.mark.parametrize("spacing", ["adaptive", "block"])
 def test_other_structures_are_as_sound_on_hills(structure, spacing):
-    work = work_of(site_of(hills(2)), {}, structure=structure, spacing=spacing)
-    layout = arrange(work)
-    assert_sound(work, layout)
-    assert layout.tables.modules.sum() > 1.2 * layout_of(work.site, {}).tables.modules.sum()
+    area = area_of(site_of(hills(2)), {}, structure=structure, spacing=spacing)
+    layout = lay_out(area)
+    assert_sound(area, layout)
+    assert layout.tables.modules.sum() > 1.2 * layout_of(area.land.site, {}).tables.modules.sum()
 
 
 def test_east_west_tables_come_in_pairs_and_flush_ones_lie_with_the_ground():

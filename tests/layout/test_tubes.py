@@ -5,17 +5,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ladera.civil.piles import place_piles
-from ladera.pipeline.arrange import arrange
+from ladera.pipeline.plan import lay_out
 from ladera.structures.geometry import Axes
-from tests.sites import TIGHT_PILES, clearances, hills, overlaps, plane, site_of, work_of
+from tests.sites import TIGHT_PILES, area_of, clearances, hills, overlaps, plane, site_of
 
 PARCEL = shapely.box(-25, -140, 25, 140)
 
 
 def planned(ground, settings=None, **options):
-    work = work_of(site_of(ground, PARCEL), TIGHT_PILES | (settings or {}), structure="tracker", **options)
-    layout = arrange(work)
-    return work, layout, place_piles(layout.tables, work.structure, work.site.ground, work.config, layout.earthworks)
+    area = area_of(site_of(ground, PARCEL), TIGHT_PILES | (settings or {}), structure="tracker", **options)
+    layout = lay_out(area)
+    return (
+        area,
+        layout,
+        place_piles(layout.tables, area.structure, area.land.site.ground, area.design.config, layout.earthworks),
+    )
 
 
 def rolling(x, y):
@@ -32,12 +36,12 @@ def test_on_a_plane_every_pile_is_as_short_as_it_may_be():
 @given(st.integers(0, 999), st.sampled_from([0, 0.5, 2]), st.booleans())
 def test_tubes_keep_every_limit_and_nothing_touches_at_any_angle(seed, bend, grade):
     limits = {"tracker.max_bend": bend, "tracker.max_total_bend": 3, "tracker.max_axis_slope": 4}
-    work, layout, piles = planned(hills(seed, 0.045), limits, grade=grade)
+    area, layout, piles = planned(hills(seed, 0.045), limits, grade=grade)
     flats = layout.tables.flats
     assert np.abs(flats.bends_deg).max() <= bend + 1e-3
     assert np.bincount(flats.table, np.abs(flats.bends_deg)).max() <= 3 + 1e-3
     assert np.degrees(np.arctan(np.abs(Axes.of(flats.corners).slope))).max() <= 4 + 1e-3
-    assert flats.table_lengths_m == pytest.approx(work.structure.length_of(layout.tables.modules_along), abs=2e-3)
+    assert flats.table_lengths_m == pytest.approx(area.structure.length_of(layout.tables.modules_along), abs=2e-3)
     if grade:
         assert (
             1.295 < (piles.tops[:, 2] - piles.finished_m).min() <= (piles.tops[:, 2] - piles.finished_m).max() < 1.705

@@ -122,7 +122,7 @@ def test_an_estimate_is_near_the_full_plan(folder, options):
 def test_a_fault_of_ours_in_one_parcel_is_a_status_too(folder, monkeypatch):
     config = load_config()
     region, parcels = read_region(folder / "dem.tif", folder / "mixed.gpkg", None, None, (), (), config)
-    monkeypatch.setattr(appraise, "estimate", lambda work, ground: 1 / 0)
+    monkeypatch.setattr(appraise, "estimate", lambda area, ground: 1 / 0)
     row = Appraiser(region)(Task(parcels.geometry[0], "field", config, False))
     assert (row["status"], row["reason"]) == ("failed", "ZeroDivisionError: division by zero")
 

@@ -5,14 +5,15 @@ import pvlib
 import pytest
 import shapely
 
-from ladera.pipeline.arrange import arrange
+from ladera.pipeline.plan import lay_out
+from ladera.pipeline.yields import yields_before_wiring
 from ladera.shading.scene import orientation_of
 from ladera.shading.sun import sun_vector
 from ladera.study.study import Study
 from ladera.terrain.horizon import Horizon
 from tests.energy.rays import traced_tracker_loss
 from tests.energy.scenes import GREENSBORO, weather_of
-from tests.sites import TIGHT_PILES, clearances, hills, layout_of, overlaps, plane, site_of, work_of
+from tests.sites import TIGHT_PILES, area_of, clearances, hills, layout_of, overlaps, plane, site_of
 
 PARCEL = shapely.box(-45, -115, 45, 115)
 
@@ -48,10 +49,10 @@ def test_trackers_face_the_morning_sun():
 
 
 def on_hills(settings):
-    work = work_of(site_of(hills(1, 0.045), PARCEL), settings | {"terrain.reach_m": 0}, structure="tracker")
+    area = area_of(site_of(hills(1, 0.045), PARCEL), settings | {"terrain.reach_m": 0}, structure="tracker")
     study, layout = (
-        Study(work.site, weather_of(GREENSBORO), Horizon(np.zeros(1), np.zeros(1)), work.config),
-        arrange(work),
+        Study(area.land.site, weather_of(GREENSBORO), Horizon(np.zeros(1), np.zeros(1)), area.design.config),
+        lay_out(area),
     )
     return (
         study,
@@ -63,7 +64,9 @@ def on_hills(settings):
 @pytest.mark.parametrize("diodes", [3, 0], ids=["half-cut", "linear"])
 def test_on_hills_terrain_backtracking_yields_more_than_slope_aware(diodes):
     study, layout, scenes = on_hills({"module.bypass_diodes": diodes})
-    terrain, slope = (study.yield_of(layout.tables, scenes[name]).annual_kwh for name in ("terrain", "slope"))
+    terrain, slope = (
+        yields_before_wiring(study, layout.tables, [scenes[name]])[0].annual_kwh for name in ("terrain", "slope")
+    )
     assert terrain > 1.003 * slope
 
 
@@ -72,18 +75,20 @@ def test_the_annual_shade_on_bent_trackers_is_that_of_rays():
     assert len(layout.tables.flats.table) > 1.3 * len(layout.tables)
     traced = traced_tracker_loss(scenes["flat"], study.weather, points=4)
     assert traced > 0.004
-    assert study.yield_of(layout.tables, scenes["flat"]).losses["beam_shade"] == pytest.approx(traced, abs=0.001)
+    assert yields_before_wiring(study, layout.tables, [scenes["flat"]])[0].losses["beam_shade"] == pytest.approx(
+        traced, abs=0.001
+    )
 
 
 def test_no_tracker_touches_the_ground_or_a_neighbour_at_any_rotation(monkeypatch):
-    work = work_of(site_of(hills(4), shapely.Point(0, 0).buffer(110)), {}, structure="tracker", gcr=0.6)
-    layout = arrange(work)
+    area = area_of(site_of(hills(4), shapely.Point(0, 0).buffer(110)), {}, structure="tracker", gcr=0.6)
+    layout = lay_out(area)
     assert len(set(layout.tables.modules)) > 2
     control = layout.controls["flat"]
     for angle in np.linspace(-60, 60, 13):
         monkeypatch.setattr(control, "angles", lambda sun, angle=angle: np.full(len(layout.tables), angle))
         corners = control(None)
-        assert clearances(corners, work.site.ground).min() > 0.49
+        assert clearances(corners, area.land.site.ground).min() > 0.49
         assert overlaps(corners) == 0
 
 

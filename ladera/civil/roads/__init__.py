@@ -1,1 +1,1 @@
-"""Roads: one network from the gates to every table."""
+"""Roads: what they cost, the network from the gates to every table, and its curves, turning places and grades."""

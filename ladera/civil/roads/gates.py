@@ -5,12 +5,19 @@ import shapely
 from shapely.ops import substring
 
 from ladera.arrays import FloatArray, GeometryArray
+from ladera.civil.roads.costs import RoadCosts
 from ladera.civil.roads.network import Network
-from ladera.layout.road_cost import RoadCosts
+from ladera.civil.roads.roads import Roads
+from ladera.terrain.ground import Ground
 
-BESIDE_FENCE_M = 3.0  # beyond the perimeter road's own distance from it
-CLEAR_OF_JUNCTIONS_M = 20.0
-LEVEL_WORTH_M = 30.0  # a gate goes this much farther from its aim to have a degree less of slope
+BESIDE_FENCE_M = 3.0  # a node is at the fence if it is at most this much farther from it than the perimeter road
+CLEAR_M = 20.0  # a gate keeps this far from junctions and from water, if it can
+SLOPE_COST = 30.0  # a gate moves this many metres from its aim to stand on one degree less of slope
+AWKWARD_COST = 1e3
+BLOCKED_COST = 1e6
+SLOPE_SPAN_M = 10.0
+UNKNOWN_SLOPE = 45.0  # degrees, over no data
+SAME_PLACE_M = 0.01
 
 
 def propose_gates(network: Network, costs: RoadCosts, fence: shapely.Geometry, aim: FloatArray) -> None:
@@ -26,35 +33,52 @@ def propose_gates(network: Network, costs: RoadCosts, fence: shapely.Geometry, a
         nodes = network.nodes(piece)
         if np.isin(network.kept, nodes).any():
             continue
-        places = network.places[nodes := nodes[at_fence[nodes]]]
-        if not len(nodes):
+        candidates = nodes[at_fence[nodes]]
+        if not len(candidates):
             network.built &= ~piece
             continue
-        around = places[:, None] + 5 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
-        east, west, north, south = costs.work.ground.height(around[..., 0], around[..., 1]).T
-        slope = np.nan_to_num(np.degrees(np.arctan(np.hypot(east - west, north - south) / 10)), nan=45)
-        points = shapely.points(places)
-        awkward = shapely.dwithin(costs.wet, points, CLEAR_OF_JUNCTIONS_M) | shapely.dwithin(
-            junctions, points, CLEAR_OF_JUNCTIONS_M
-        )
-        blocked = shapely.dwithin(costs.work.closed, shapely.shortest_line(points, fence), costs.work.roads.width_m / 2)
-        cost = np.hypot(*(places - aim).T) + LEVEL_WORTH_M * slope + 1e3 * awkward + 1e6 * blocked
-        network.kept = np.append(network.kept, nodes[cost.argmin()])
+        places = network.places[candidates]
+        cost = np.hypot(*(places - aim).T) + _drawbacks(places, costs, fence, junctions)
+        network.kept = np.append(network.kept, candidates[cost.argmin()])
 
 
-def with_access(
-    lines: GeometryArray, kinds: list[str], wanted: GeometryArray, fence: shapely.Geometry
-) -> tuple[GeometryArray, list[str], GeometryArray]:
-    """Add a road from the fence, nearest to each wanted point, to the network. Also returns the gates."""
-    planned, kinds = list(lines), list(kinds)
-    gates = shapely.get_point(shapely.shortest_line(fence, wanted), 0)
+def _drawbacks(
+    places: FloatArray, costs: RoadCosts, fence: shapely.Geometry, junctions: shapely.Geometry
+) -> FloatArray:
+    """Price what speaks against a gate at each place, in metres from its aim."""
+    points = shapely.points(places)
+    near_water = shapely.dwithin(costs.wet, points, CLEAR_M)
+    near_junction = shapely.dwithin(junctions, points, CLEAR_M)
+    blocked = shapely.dwithin(costs.closed, shapely.shortest_line(points, fence), costs.half_width_m)
+    slope_cost = SLOPE_COST * _slopes(costs.ground, places)
+    return slope_cost + AWKWARD_COST * (near_water | near_junction) + BLOCKED_COST * blocked
+
+
+def _slopes(ground: Ground, places: FloatArray) -> FloatArray:
+    """Measure the ground's slope around each place, in degrees."""
+    around = places[:, None] + SLOPE_SPAN_M / 2 * np.array([[1, 0], [-1, 0], [0, 1], [0, -1]])
+    east, west, north, south = ground.height(around[..., 0], around[..., 1]).T
+    rise = np.hypot(east - west, north - south) / SLOPE_SPAN_M
+    return np.nan_to_num(np.degrees(np.arctan(rise)), nan=UNKNOWN_SLOPE)
+
+
+def gates_near(wanted: FloatArray, fence: shapely.Geometry) -> GeometryArray:
+    """Find the point of the fence that is nearest to each wanted place."""
+    return shapely.get_point(shapely.shortest_line(fence, shapely.points(wanted)), 0)
+
+
+def with_access(roads: Roads, gates: GeometryArray) -> Roads:
+    """Add a straight road from each gate to the nearest road, which is split where they meet."""
+    lines = list(roads.lines)
+    kinds = list(roads.kinds)
     for gate in gates:
-        k = int(shapely.distance(gate, planned).argmin())
-        line, along = planned[k], planned[k].project(gate)
-        planned.append(shapely.LineString([gate, line.interpolate(along)]))
+        nearest = int(shapely.distance(gate, lines).argmin())
+        line = lines[nearest]
+        along_m = line.project(gate)
+        lines.append(shapely.LineString([gate, line.interpolate(along_m)]))
         kinds.append("access")
-        if 0.01 < along < line.length - 0.01:
-            planned[k] = substring(line, 0, along)
-            planned.append(substring(line, along, line.length))
-            kinds.append(kinds[k])
-    return np.array(planned, object), kinds, gates
+        if SAME_PLACE_M < along_m < line.length - SAME_PLACE_M:
+            lines[nearest] = substring(line, 0, along_m)
+            lines.append(substring(line, along_m, line.length))
+            kinds.append(kinds[nearest])
+    return Roads.of(lines, kinds, roads.width_m)

@@ -7,126 +7,180 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
 from ladera.arrays import BoolArray, FloatArray, GeometryArray, IntArray
-from ladera.layout.road_cost import RoadCosts
+from ladera.civil.roads.costs import RoadCosts
 
 EDGE_M = 8.0
 
 
 class Network:
-    """A set of edges is a mask over all that were ever added. `built` is the set that is planned so far."""
+    """A set of edges is a mask over all that were ever added. `built` is the set that is planned so far.
 
-    def __init__(self, costs: RoadCosts, table_centres: FloatArray) -> None:
-        self._costs, self._tables = costs, KDTree(table_centres)
+    An edge serves the racks whose centres are within `roads.max_distance_m` of it.
+    """
+
+    def __init__(self, costs: RoadCosts, rack_centres: FloatArray) -> None:
+        self._costs = costs
+        self._racks = KDTree(rack_centres)
         self._node_at: dict[tuple[float, ...], int] = {}
+        self._serving = csr_array((0, len(rack_centres)), dtype=bool)  # shape (edges, racks)
         self.places = np.empty((0, 2))  # of the nodes
         self.ends = np.empty((0, 2), int)  # each edge's two nodes
         self.kinds = np.empty(0, object)
-        self.extra_cost = np.empty(0)  # for slope and water; infinite where no road may go
+        self.surcharge = np.empty(0)  # for slope and water; infinite where no road may go
         self.built = np.empty(0, bool)
-        self.kept = np.empty(0, int)  # nodes that must stay on the network
-        self._serving = csr_array((0, len(table_centres)), dtype=bool)  # whether each table is within each edge's reach
+        self.kept = np.empty(0, int)  # the nodes that must stay on the network, since they have a gate
 
     def add(self, line: shapely.Geometry, kind: str) -> None:
         """Add a line. It joins others only at its ends, and only where they have a node."""
         vertices = shapely.get_coordinates(shapely.segmentize(line, EDGE_M))
-        nodes = np.array(
-            [self._node_at.setdefault(tuple(each), len(self._node_at)) for each in vertices.round(3).tolist()]
-        )
-        self.places = np.resize(self.places, (len(self._node_at), 2))
-        self.places[nodes] = vertices.round(3)
-        edges = shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
-        along, extra = self._costs.extras(line)
-        edge_at = np.searchsorted(shapely.length(edges).cumsum()[:-1], along)
-        extra = np.where(shapely.covers(self._costs.passable, edges), np.bincount(edge_at, extra, len(edges)), np.inf)
+        nodes = self._nodes_at(vertices)
+        surcharge = self._surcharges(line, vertices)
         self._serving = vstack([self._serving, self._within_reach(vertices)], format="csr")
         self.ends = np.vstack([self.ends, np.column_stack([nodes[:-1], nodes[1:]])])
-        self.kinds = np.append(self.kinds, [kind] * len(edges))
-        self.extra_cost, self.built = np.append(self.extra_cost, extra), np.append(self.built, np.isfinite(extra))
+        self.kinds = np.append(self.kinds, [kind] * len(surcharge))
+        self.surcharge = np.append(self.surcharge, surcharge)
+        self.built = np.append(self.built, np.isfinite(surcharge))
 
     def segments(self, edges: BoolArray) -> GeometryArray:
         return shapely.linestrings(self.places[self.ends[edges]].reshape(-1, 2, 2))
 
     @property
     def lengths(self) -> FloatArray:
-        return np.hypot(*(self.places[self.ends[:, 1]] - self.places[self.ends[:, 0]]).T)
+        start, end = self.ends.T
+        steps = self.places[end] - self.places[start]
+        return np.hypot(*steps.T)
 
     def nodes(self, edges: BoolArray) -> IntArray:
         return np.unique(self.ends[edges])
 
     def degrees(self, edges: BoolArray) -> IntArray:
+        """Count how many of these edges meet at each node."""
         return np.bincount(self.ends[edges].ravel(), minlength=len(self.places))
 
+    def dead_ends(self, edges: BoolArray) -> int:
+        return int((self.degrees(edges) == 1).sum())
+
     def served(self, edges: BoolArray) -> BoolArray:
-        """Which tables are within reach of these edges."""
+        """Find the racks that these edges serve."""
         return self._serving.T @ edges
 
     def pieces(self, edges: BoolArray) -> list[BoolArray]:
-        """The connected parts of a set of edges, the longest first."""
-        label = connected_components(self._graph(edges), directed=False)[1][self.ends[:, 0]]
-        lengths = np.bincount(label[edges], self.lengths[edges])
-        return [edges & (label == each) for each in np.argsort(-lengths, kind="stable") if lengths[each] > 0]
+        """Divide a set of edges into its connected parts, the longest first."""
+        _, node_piece = connected_components(self._graph(edges), directed=False)
+        piece = node_piece[self.ends[:, 0]]
+        lengths = np.bincount(piece[edges], self.lengths[edges])
+        longest_first = np.argsort(-lengths, kind="stable")
+        return [edges & (piece == each) for each in longest_first if lengths[each] > 0]
 
     def chains(self) -> list[BoolArray]:
-        """The built edges of one kind, from each junction or end to the next."""
-        edges = np.flatnonzero(self.built)
-        ends = self.ends[edges]
+        """Divide the built edges into chains of one kind, each from one junction or end to the next."""
+        ends = self.ends[self.built]
         at_junction = self.degrees(self.built)[ends] > 2
-        ends = np.where(at_junction, len(self.places) + np.arange(ends.size).reshape(-1, 2), ends)  # a node of its own
-        graph = coo_array((np.ones(len(ends)), tuple(ends.T)), (len(self.places) + ends.size,) * 2)
-        label = connected_components(graph, directed=False)[1][ends[:, 0]]
-        chains = [np.isin(np.arange(len(self.built)), edges[label == each]) for each in np.unique(label)]
-        return [chain & (self.kinds == kind) for chain in chains for kind in np.unique(self.kinds[chain])]
+        # An edge gets a new node of its own where it meets a junction, so that the chains fall apart there.
+        own_nodes = len(self.places) + np.arange(ends.size).reshape(-1, 2)
+        start, end = np.where(at_junction, own_nodes, ends).T
+        node_count = len(self.places) + ends.size
+        graph = coo_array((np.ones(len(ends)), (start, end)), (node_count, node_count))
+        _, node_chain = connected_components(graph, directed=False)
+        chain = np.full(len(self.built), -1)
+        chain[self.built] = node_chain[start]
+        chains = [chain == each for each in np.unique(chain[self.built])]
+        return [edges & (self.kinds == kind) for edges in chains for kind in np.unique(self.kinds[edges])]
 
     def spare(self, chain: BoolArray) -> BoolArray:
-        """The edges of a chain whose tables are all served by other roads."""
-        return chain & ~(self._serving @ ~self.served(self.built & ~chain))
+        """Find the edges of a chain whose racks are all served by other roads."""
+        served_by_others = self.served(self.built & ~chain)
+        is_needed = self._serving @ ~served_by_others
+        return chain & ~is_needed
 
     def distances(self, node: int, edges: BoolArray) -> FloatArray:
-        """From one node to each, along these edges; infinite where they do not lead."""
+        """Measure the way from one node to each, along these edges. It is infinite where they do not lead."""
         return dijkstra(self._graph(edges), False, node)
 
     def near(self, node: int, edges: BoolArray, within_m: float) -> IntArray:
-        """The nodes that are less than so far from one, along these edges."""
+        """Find the nodes that are less than so far from one, along these edges."""
         return np.flatnonzero(self.distances(node, edges) < within_m)
 
     def without(self, edges: BoolArray) -> BoolArray | None:
-        """What is built, less these edges and any road that they alone lead to. None if that would lose a table."""
-        left, ends = self.built & ~edges, np.isin(self.ends, self.nodes(edges)).any(axis=1)
-        for cut_off in [piece for piece in self.pieces(left) if (piece & ends).any()][1:]:
+        """Find what is left without these edges, and without any road that they alone lead to.
+
+        Returns None if a rack or a gate would lose its road.
+        """
+        left = self.built & ~edges
+        adjoining = np.isin(self.ends, self.nodes(edges)).any(axis=1)
+        adjoining_pieces = [piece for piece in self.pieces(left) if (piece & adjoining).any()]
+        for cut_off in adjoining_pieces[1:]:
             left &= ~cut_off
-        keeps_nodes = np.isin(self.kept, self.nodes(left)).all()
-        return left if keeps_nodes and self.served(left).sum() == self.served(self.built).sum() else None
+        keeps_gates = np.isin(self.kept, self.nodes(left)).all()
+        keeps_racks = self.served(left).sum() == self.served(self.built).sum()
+        return left if keeps_gates and keeps_racks else None
+
+    def drop_if_needless(self, edges: BoolArray) -> None:
+        left = self.without(edges)
+        if left is not None:
+            self.built = left
 
     def trim_dead_ends(self) -> None:
-        """Take each dead end back, edge by edge, for as long as every table stays within reach.
+        """Take each dead end back, edge by edge, for as long as every rack is still served.
 
-        It keeps one edge to spare, since tables may yet move a little.
+        It then gets one edge back, since racks may yet move a little.
         """
-        servers, degrees = self._serving.T @ self.built.astype(int), self.degrees(self.built)
+        edges_serving = self._serving.T @ self.built.astype(int)  # shape (racks,)
+        degrees = self.degrees(self.built)
         degrees[self.kept] += 1
         tips = np.flatnonzero(degrees == 1).tolist()
-        spare: dict[int, int] = {}  # by node, the last edge that was taken from it
+        last_taken_from: dict[int, int] = {}
         for node in tips:
-            for last in np.flatnonzero(self.built & (self.ends == node).any(axis=1)):
-                own = self._serving.indices[self._serving.indptr[last] : self._serving.indptr[last + 1]]
-                if (servers[own] > 1).all():
-                    servers[own] -= 1
-                    self.built[last] = False
-                    degrees[self.ends[last]] -= 1
-                    tips += [other for other in self.ends[last] if degrees[other] == 1]
-                    spare |= dict.fromkeys(self.ends[last], last)
-        for node in np.intersect1d(list(spare), np.flatnonzero(degrees == 1)).astype(int):
-            self.built[spare[node]] = node not in self.kept and self.extra_cost[spare[node]] == 0
+            meets_node = (self.ends == node).any(axis=1)
+            for edge in np.flatnonzero(self.built & meets_node).tolist():
+                racks = self._racks_of(edge)
+                if (edges_serving[racks] > 1).all():
+                    edges_serving[racks] -= 1
+                    self.built[edge] = False
+                    degrees[self.ends[edge]] -= 1
+                    tips += [end for end in self.ends[edge] if degrees[end] == 1]
+                    last_taken_from |= dict.fromkeys(self.ends[edge], edge)
+        for node, edge in sorted(last_taken_from.items()):
+            if degrees[node] == 1:
+                self.built[edge] = node not in self.kept and self.surcharge[edge] == 0
+
+    def _racks_of(self, edge: int) -> IntArray:
+        first, stop = self._serving.indptr[edge : edge + 2]
+        return self._serving.indices[first:stop]
+
+    def _nodes_at(self, vertices: FloatArray) -> IntArray:
+        """Find the node at each vertex, to the millimetre, and make one where there is none."""
+        places = vertices.round(3)
+        nodes = [self._node_at.setdefault(tuple(place), len(self._node_at)) for place in places.tolist()]
+        self.places = np.resize(self.places, (len(self._node_at), 2))
+        self.places[nodes] = places
+        return np.array(nodes)
+
+    def _surcharges(self, line: shapely.Geometry, vertices: FloatArray) -> FloatArray:
+        """Share a line's surcharges among the edges between its vertices."""
+        edges = shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
+        along_m, surcharge = self._costs.surcharges(line)
+        edge_ends_m = shapely.length(edges).cumsum()
+        edge = np.searchsorted(edge_ends_m[:-1], along_m)
+        is_passable = shapely.covers(self._costs.passable, edges)
+        return np.where(is_passable, np.bincount(edge, surcharge, len(edges)), np.inf)
 
     def _within_reach(self, vertices: FloatArray) -> csr_array:
-        """Shape (edges, tables), for the edges between these vertices."""
-        reach_m = self._costs.work.roads.max_distance_m
-        near = KDTree(vertices[:-1]).sparse_distance_matrix(self._tables, reach_m + EDGE_M, output_type="ndarray")
-        edge, table, places = near["i"], near["j"], vertices @ [1, 1j]
-        step, offset = np.diff(places)[edge], (self._tables.data @ [1, 1j])[table] - places[edge]
-        along = (offset * np.conj(step)).real / np.maximum(np.abs(step) ** 2, 1e-12)
-        within = np.abs(offset - along.clip(0, 1) * step) <= reach_m
-        return csr_array((within[within], (edge[within], table[within])), (len(places) - 1, self._tables.n))
+        """Find which racks each edge between these vertices serves, as a matrix of shape (edges, racks)."""
+        reach_m = self._costs.limits.max_distance_m
+        starts = vertices[:-1]
+        pairs = KDTree(starts).sparse_distance_matrix(self._racks, reach_m + EDGE_M, output_type="ndarray")
+        edge = pairs["i"]
+        rack = pairs["j"]
+        step = np.diff(vertices, axis=0)[edge]
+        to_rack = self._racks.data[rack] - starts[edge]
+        length_squared = np.maximum(np.einsum("ij,ij->i", step, step), 1e-12)
+        share_along = np.einsum("ij,ij->i", to_rack, step) / length_squared
+        from_edge = to_rack - share_along.clip(0, 1)[:, None] * step
+        serves = np.hypot(*from_edge.T) <= reach_m
+        return csr_array((serves[serves], (edge[serves], rack[serves])), (len(starts), self._racks.n))
 
     def _graph(self, edges: BoolArray) -> coo_array:
-        return coo_array((self.lengths[edges] + 1e-9, tuple(self.ends[edges].T)), (len(self.places),) * 2)
+        start, end = self.ends[edges].T
+        lengths = self.lengths[edges] + 1e-9  # since a sparse matrix takes a length of 0 for no edge
+        return coo_array((lengths, (start, end)), (len(self.places), len(self.places)))

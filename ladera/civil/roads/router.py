@@ -1,4 +1,4 @@
-"""New road across the site, at the least cost in length, slope, water and tables."""
+"""New road across the site, at the least cost in length, slope, water and lost racks."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,92 +6,122 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ladera.arrays import FloatArray, GeometryArray
+from ladera.arrays import FloatArray, IntArray
+from ladera.civil.racks_in_plan import RacksInPlan
+from ladera.civil.roads.costs import STEEP_COST, WET_COST, RoadCosts
 from ladera.civil.roads.curves import drivable
-from ladera.layout.road_cost import STEEP_COST, WET_COST, RoadCosts
-from ladera.terrain.outlines import points_along
-from ladera.terrain.routing import DIAGONAL, KNIGHT, NONE, SQUARE, PathCosts, RoutingGrid, cheapest_paths, path_costs
+from ladera.terrain.outlines import nearest_points, points_along
+from ladera.terrain.routing import (
+    DIAGONAL,
+    KNIGHT,
+    NONE,
+    SQUARE,
+    PathCosts,
+    RoutingGrid,
+    SlopeCosts,
+    cheapest_paths,
+    path_costs,
+)
 
 CELL_M = 2.5
 MOST_CELLS = 600_000
-TURN_COST = 25.0  # for a right angle, so that it does not zigzag up a slope
+TURN_COST = 25.0  # for a right angle, so that a road does not zigzag up a slope
 SLOPE_MARGIN = 0.93  # of the limit, since rounding a route shortens it
 ALONGSIDE_COST = 15.0  # for each metre beside a road that is already there
+STRAIGHTEN_CELLS = 0.8
+INSIDE_M = 0.2
 
 
 @dataclass(frozen=True)
 class Router:
-    """In the row frame."""
+    """Its geometry is in the row frame, and its costs are metres of plain road."""
 
     costs: RoadCosts
-    tables: GeometryArray
-    worth_m: FloatArray  # of each table, in metres of road
+    racks: RacksInPlan
 
     @cached_property
-    def raster(self) -> RoutingGrid:
-        return RoutingGrid.over(self.costs.work.parcel.bounds, CELL_M, MOST_CELLS)
-
-    @cached_property
-    def _index(self) -> shapely.STRtree:
-        return shapely.STRtree(self.tables)
-
-    @cached_property
-    def _terrain(self) -> PathCosts:
-        costs, raster, work = self.costs, self.raster, self.costs.work
-        half = work.roads.width_m / 2
-        in_the_way = raster.covered(shapely.box(*(shapely.bounds(self.tables) + np.array([-1, -1, 1, 1]) * half).T))
-        per_metre = (
-            1 + in_the_way * costs.table_m / (work.structure.depth + 2 * half) + WET_COST * raster.covered(costs.wet)
-        )
-        per_metre[~raster.covered(costs.passable)] = np.inf
-        z = work.ground.height(*raster.points(np.arange(per_metre.size)).T).reshape(raster.shape)
-        slopes = z, SLOPE_MARGIN * np.tan(np.radians(work.roads.max_slope)), STEEP_COST
-        return path_costs(raster, per_metre, SQUARE + DIAGONAL + KNIGHT, TURN_COST, slopes)
+    def grid(self) -> RoutingGrid:
+        return RoutingGrid.over(self.costs.parcel.bounds, CELL_M, MOST_CELLS)
 
     def route(
-        self, starts: FloatArray, goals: FloatArray, roads: FloatArray, most_cost: float = np.inf
+        self, starts: FloatArray, goals: FloatArray, on_roads: FloatArray | None = None, most_cost: float = np.inf
     ) -> shapely.Geometry | None:
-        """The cheapest road from any of the starts to any of the goals, or None. All three are points (n, 2).
+        """Find the cheapest road from any of the starts to any of the goals, or None if there is no way.
 
-        It begins and ends exactly on one of each, and keeps away from the `roads` in between.
+        Parameters
+        ----------
+        starts, goals : shape (n, 2)
+            The road begins and ends exactly on one of each.
+        on_roads : shape (n, 2)
+            Points of other roads, which the new one should not run beside.
         """
-        raster, terrain = self.raster, self._terrain
-        per_metre = terrain.per_metre.copy()
-        beside = raster.cells((roads[:, None] + raster.step * np.array([(0, 0), *SQUARE, *DIAGONAL])).reshape(-1, 2))
-        per_metre.ravel()[beside] += ALONGSIDE_COST
-        sources, targets = self._open_cells(starts), self._open_cells(goals)
-        paths, goal = cheapest_paths(terrain._replace(per_metre=per_metre), sources, targets, most_cost=most_cost)
-        if goal == NONE:
+        sources = self._open_cells(starts)
+        targets = self._open_cells(goals)
+        paths, reached = cheapest_paths(self._path_costs_among(on_roads), sources, targets, most_cost=most_cost)
+        if reached == NONE:
             return None
-        cells = paths.to(goal)
-        points = [
-            starts[(sources == cells[0]).argmax()],
-            *raster.points(cells[1:-1]),
-            goals[(targets == goal).argmax()],
-        ]
-        line = shapely.LineString(points)
-        straightened = line.simplify(0.8 * raster.step)
-        line = straightened if self.costs.passable.covers(straightened) else line
-        if not self.costs.passable.covers(line):
-            line = self._inside(line)
-        return drivable(line, self.costs.passable) if line.length and self.costs.passable.covers(line) else None
+        cells = paths.to(reached)
+        start = starts[np.argmax(sources == cells[0])]
+        goal = goals[np.argmax(targets == reached)]
+        return self._smoothed(shapely.LineString([start, *self.grid.points(cells[1:-1]), goal]))
 
     def cost(self, line: shapely.Geometry) -> float:
-        """In metres of plain road."""
-        lost = self._index.query(line, "dwithin", self.costs.work.roads.width_m / 2)
-        return float(line.length + self.costs.extras(line)[1].sum() + self.worth_m[lost].sum())
+        """Price a road by its length, its slope, its water and the racks that it replaces."""
+        _, surcharge = self.costs.surcharges(line)
+        lost = self.racks.index.query(line, "dwithin", self.costs.half_width_m)
+        lost_m = self.racks.sizes[lost] * self.costs.rack_m
+        return float(line.length + surcharge.sum() + lost_m.sum())
 
-    def _open_cells(self, points: FloatArray) -> np.ndarray:
-        """The nearest cell to each point that a road may use, since a road at the boundary may fall between them."""
-        around = self.raster.cells(
-            (points[:, None] + self.raster.step * np.array([(0, 0), *SQUARE, *DIAGONAL])).reshape(-1, 2)
-        )
-        around = around.reshape(len(points), -1)
-        return around[np.arange(len(points)), np.isfinite(self._terrain.per_metre.ravel()[around]).argmax(axis=1)]
+    @cached_property
+    def _path_costs(self) -> PathCosts:
+        costs = self.costs
+        grid = self.grid
+        widened_bounds = shapely.bounds(self.racks.outlines) + np.array([-1, -1, 1, 1]) * costs.half_width_m
+        replaces_rack = grid.covered(shapely.box(*widened_bounds.T))
+        rack_crossing_m = costs.rack_depth_m + costs.limits.width_m
+        per_metre = 1 + replaces_rack * costs.rack_m / rack_crossing_m + WET_COST * grid.covered(costs.wet)
+        per_metre[~grid.covered(costs.passable)] = np.inf
+        centres = grid.points(np.arange(per_metre.size))
+        z = costs.ground.height(*centres.T).reshape(grid.shape)
+        most_slope = SLOPE_MARGIN * np.tan(np.radians(costs.limits.max_slope))
+        slope_costs = SlopeCosts(z, most_slope, STEEP_COST)
+        return path_costs(grid, per_metre, SQUARE + DIAGONAL + KNIGHT, TURN_COST, slope_costs)
 
-    def _inside(self, line: shapely.Geometry) -> shapely.Geometry:
-        """A step between two open cells can clip a corner. Move such points back in."""
-        points, room = points_along(line, 0.5)[1], self.costs.passable.buffer(-0.2)
-        outside = np.flatnonzero(~shapely.contains_xy(room, *points[1:-1].T)) + 1
-        points[outside] = shapely.get_coordinates(shapely.shortest_line(shapely.points(points[outside]), room))[1::2]
-        return shapely.LineString(points).simplify(0.05)
+    def _path_costs_among(self, on_roads: FloatArray | None) -> PathCosts:
+        if on_roads is None:
+            return self._path_costs
+        per_metre = self._path_costs.per_metre.copy()
+        per_metre.ravel()[self._cells_around(on_roads)] += ALONGSIDE_COST
+        return self._path_costs._replace(per_metre=per_metre)
+
+    def _cells_around(self, points: FloatArray) -> IntArray:
+        """Find each point's cell and then its eight neighbours, shape (n, 9)."""
+        steps = self.grid.step * np.array([(0, 0), *SQUARE, *DIAGONAL])
+        return self.grid.cells(points[:, None] + steps)
+
+    def _open_cells(self, points: FloatArray) -> IntArray:
+        """Find a cell near each point that a road may use. A road along the boundary may fall between such cells."""
+        around = self._cells_around(points)
+        is_open = np.isfinite(self._path_costs.per_metre.ravel()[around])
+        return around[np.arange(len(points)), is_open.argmax(axis=1)]
+
+    def _smoothed(self, line: shapely.Geometry) -> shapely.Geometry | None:
+        """Turn a path from cell to cell into a road. Returns None if that cannot be done on passable ground."""
+        passable = self.costs.passable
+        straightened = line.simplify(STRAIGHTEN_CELLS * self.grid.step)
+        if passable.covers(straightened):
+            line = straightened
+        elif not passable.covers(line):
+            line = self._moved_inside(line)
+        if not line.length or not passable.covers(line):
+            return None
+        return drivable(line, passable)
+
+    def _moved_inside(self, line: shapely.Geometry) -> shapely.Geometry:
+        """A step between two open cells can clip a corner of closed ground. Move such points back in."""
+        _, points = points_along(line, 0.5)
+        well_inside = self.costs.passable.buffer(-INSIDE_M)
+        outside = ~shapely.contains_xy(well_inside, *points.T)
+        outside[[0, -1]] = False
+        points[outside] = nearest_points(well_inside, points[outside])
+        return shapely.LineString(points).simplify(INSIDE_M / 4)

@@ -21,7 +21,8 @@ class Rasters:
     """The parcel on one grid. A slope is taken across a table's width, or across a DEM cell if that is more."""
 
     def __init__(self, result: Result, grid: Grid) -> None:
-        self._land, self._grid = result.land, grid
+        self._land_use = result.land_use
+        self._grid = grid
         west, south, east, north = grid.shapes(np.array([result.site.parcel]))[0].bounds
         span = max(east - west, north - south)
         cell = float(np.clip(result.site.ground.resolution_m / grid.unit_m, span / MOST_CELLS, span / FEWEST_CELLS))
@@ -39,12 +40,16 @@ class Rasters:
         return dict(zip(("slope", "pitch", "usable"), np.hstack(parts), strict=True))
 
     def _judged(self, cells: np.ndarray) -> np.ndarray:
-        work, (row, column) = self._land.work, np.divmod(cells, self._shape[1])
+        """Find the slope, the needed pitch and whether the ground is usable, in an array of shape (3, cells)."""
+        area = self._land_use.area
+        row, column = np.divmod(cells, self._shape[1])
         lonlat = to_lonlat(self._grid.crs, np.column_stack(xy(self._transform, row, column)))
-        u, v = work.frame.from_local(work.site.frame.from_lonlat(lonlat)).T
-        half, height = max(work.structure.width, work.ground.resolution_m) / 2, work.ground.height
-        along = (height(u + half, v) - height(u - half, v)) / (2 * half)
-        across = (height(u, v + half) - height(u, v - half)) / (2 * half)
+        u, v = area.design.frame.from_local(area.land.site.frame.from_lonlat(lonlat)).T
+        base_m = max(area.structure.width, area.ground.resolution_m)
+        height = area.ground.height
+        along = (height(u + base_m / 2, v) - height(u - base_m / 2, v)) / base_m
+        across = (height(u, v + base_m / 2) - height(u, v - base_m / 2)) / base_m
         slope = np.degrees(np.arctan(np.hypot(along, across)))
-        uses = self._land.uses_at(u, v)
-        return np.where(uses != OUTSIDE, [slope, self._land.needed_pitch(along, across), is_usable(uses)], np.nan)
+        pitch = self._land_use.needed_pitch(along, across)
+        uses = self._land_use.uses_at(u, v)
+        return np.where(uses != OUTSIDE, [slope, pitch, is_usable(uses)], np.nan)

@@ -3,12 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
-from ladera.layout.repair.lifting import ALLOWED_SHADE, Field, field_of, lift_out_of_shade, lift_to, worst_shade
+from ladera.layout.area import Area
+from ladera.layout.design import WIDEST_PITCH, Design
+from ladera.layout.repair.lifting import ALLOWED_SHADE, Racks, lift_out_of_shade, lift_to, racks_of, worst_shade
 from ladera.layout.repair.neighbours import Taken, give_back, list_near, none_taken, take
 from ladera.layout.seating import Seats
-from ladera.layout.worksite import WIDEST_PITCH, Worksite
+from ladera.layout.usable import buildable
 from ladera.runtime.kernel import inner_kernel, kernel
 from ladera.shading.rule import spread_over
 
@@ -21,14 +24,16 @@ ALREADY_PLACED = -1
 
 
 class Applicants(NamedTuple):
+    """The seats that are to be tried. Arrays have shape (seats,)."""
+
     choice: IntArray  # of the seats that share one, at most one is taken; or ALREADY_PLACED
     most_lift: FloatArray
     min_aisle_m: float
     admitted: BoolArray  # the outcome
 
 
-class Lists(NamedTuple):
-    """Room to work in."""
+class Scratch(NamedTuple):
+    """The lists that the kernels fill as they go."""
 
     near: IntArray
     casters: IntArray
@@ -36,7 +41,7 @@ class Lists(NamedTuple):
     lifts_before: FloatArray
 
 
-def admit(work: Worksite, placed: Seats, candidates: Seats, choice: IntArray) -> tuple[Seats, BoolArray]:
+def admit(design: Design, placed: Seats, candidates: Seats, choice: IntArray) -> tuple[Seats, BoolArray]:
     """Try the candidates in order, taking at most one of each run that has the same `choice`.
 
     Where the layout must be shade-free, each is lifted as little as clears it of shade, and so are the tables that it
@@ -48,35 +53,53 @@ def admit(work: Worksite, placed: Seats, candidates: Seats, choice: IntArray) ->
     """
     if not len(candidates):
         return placed, np.zeros(0, bool)
-    structure = work.structure
+    structure = design.structure
     seats = placed + candidates.at_height(np.maximum(candidates.z, candidates.sunlit))
-    if work.shade_free:
-        suns = work.suns[spread_over(work.suns, SUNS)]
-        most_lift, min_aisle_m = seats.lowest + structure.table.max_lift_m - seats.z, work.layout.min_aisle_m
-        reach = structure.stride + WIDEST_PITCH * work.flat_subset_aisle, (WIDEST_PITCH + 1) * work.flat_pitch
+    if design.shade_free:
+        suns = design.suns[spread_over(design.suns, SUNS)]
+        most_lift = seats.lowest + structure.table.max_lift_m - seats.z
+        min_aisle_m = float(design.min_aisle_m)
+        reach_u = structure.stride + WIDEST_PITCH * design.flat_subset_aisle
+        reach_v = (WIDEST_PITCH + 1) * design.flat_pitch
     else:
-        suns, most_lift, min_aisle_m = np.empty((0, 3)), np.zeros(len(seats)), 0.0
-        reach = structure.stride, structure.depth + work.layout.min_aisle_m
+        suns = np.empty((0, 3))
+        most_lift = np.zeros(len(seats))
+        min_aisle_m = 0.0
+        reach_u = structure.stride
+        reach_v = structure.depth + design.min_aisle_m
     choices = np.concatenate([np.full(len(placed), ALREADY_PLACED), choice])
-    applicants = Applicants(choices, most_lift, float(min_aisle_m), np.zeros(len(seats), bool))
-    field = field_of(seats.corners(structure), suns)
-    near, casters = np.empty((2, MAX_NEAR), np.int64)
-    lists = Lists(near, casters, np.empty(MAX_KNOCK_ON, np.int64), np.empty(MAX_KNOCK_ON))
-    _admit(applicants, field, none_taken(seats.u, seats.v, *reach), lists)
-    return seats.at_height(seats.z + field.lifts)[applicants.admitted], applicants.admitted[len(placed) :]
+    admitted = np.zeros(len(seats), bool)
+    applicants = Applicants(choices, most_lift, min_aisle_m, admitted)
+    racks = racks_of(seats.corners(structure), suns)
+    scratch = Scratch(
+        near=np.empty(MAX_NEAR, np.int64),
+        casters=np.empty(MAX_NEAR, np.int64),
+        queue=np.empty(MAX_KNOCK_ON, np.int64),
+        lifts_before=np.empty(MAX_KNOCK_ON),
+    )
+    _admit(applicants, racks, none_taken(seats.u, seats.v, reach_u, reach_v), scratch)
+    lifted = seats.at_height(seats.z + racks.lifts)
+    return lifted[admitted], admitted[len(placed) :]
+
+
+def admit_one_of_each(area: Area, room: shapely.Geometry, placed: Seats, candidates: Seats, options: int) -> Seats:
+    """Add to the placed seats the first that fits of each run of so many candidates."""
+    fits = buildable(area, candidates, room)
+    seats, _ = admit(area.design, placed, candidates[fits], np.flatnonzero(fits) // options)
+    return seats
 
 
 @kernel
-def _admit(applicants: Applicants, field: Field, taken: Taken, lists: Lists) -> None:
+def _admit(applicants: Applicants, racks: Racks, taken: Taken, scratch: Scratch) -> None:
     last_choice = ALREADY_PLACED
     for seat in range(len(applicants.choice)):
         choice = applicants.choice[seat]
         if choice == ALREADY_PLACED:
             take(taken, seat)
             applicants.admitted[seat] = True
-        elif choice != last_choice and _has_room(applicants, field, taken, lists, seat):
+        elif choice != last_choice and _has_room(applicants, racks, taken, scratch, seat):
             take(taken, seat)
-            if _make_shade_free(applicants, field, taken, lists, seat):
+            if _make_shade_free(applicants, racks, taken, scratch, seat):
                 applicants.admitted[seat] = True
                 last_choice = choice
             else:
@@ -84,17 +107,17 @@ def _admit(applicants: Applicants, field: Field, taken: Taken, lists: Lists) -> 
 
 
 @inner_kernel
-def _has_room(applicants: Applicants, field: Field, taken: Taken, lists: Lists, seat: int) -> bool:
-    """Whether a seat is within its lift, clear of the tables of its own row, and an aisle away from those of others."""
+def _has_room(applicants: Applicants, racks: Racks, taken: Taken, scratch: Scratch, seat: int) -> bool:
+    """Tell whether a seat is within its lift, clear of its own row's tables, and an aisle away from other rows."""
     if applicants.most_lift[seat] < -1e-9:
         return False
-    for k in range(list_near(taken, seat, lists.near)):
-        other = lists.near[k]
+    for k in range(list_near(taken, seat, scratch.near)):
+        other = scratch.near[k]
         left, right = (seat, other) if taken.u[seat] < taken.u[other] else (other, seat)
         same_row = abs(taken.v[seat] - taken.v[other]) < 1e-6
-        for face in range(field.corners.shape[1]):
-            for other_face in range(field.corners.shape[1]):
-                end_gap, aisle = _gaps_in_plan(field.corners[left, face], field.corners[right, other_face])
+        for face in range(racks.corners.shape[1]):
+            for other_face in range(racks.corners.shape[1]):
+                end_gap, aisle = _gaps_in_plan(racks.corners[left, face], racks.corners[right, other_face])
                 if same_row and face == other_face and end_gap < -END_GAP_M:
                     return False
                 if not same_row and max(end_gap, aisle) < NARROWEST_AISLE * applicants.min_aisle_m:
@@ -104,7 +127,7 @@ def _has_room(applicants: Applicants, field: Field, taken: Taken, lists: Lists, 
 
 @inner_kernel
 def _gaps_in_plan(left: FloatArray, right: FloatArray) -> tuple[float, float]:
-    """The gap between two tables along u, and along v. A gap is negative where they overlap."""
+    """Measure the gap between two tables along u, and along v. A gap is negative where they overlap."""
     at_front = min(right[0, 0], right[1, 0]) - max(left[0, 0], left[1, 0])
     at_back = min(right[2, 0], right[3, 0]) - max(left[2, 0], left[3, 0])
     left_behind = min(left[0, 1], left[3, 1]) - max(right[0, 1], right[3, 1])
@@ -113,35 +136,35 @@ def _gaps_in_plan(left: FloatArray, right: FloatArray) -> tuple[float, float]:
 
 
 @inner_kernel
-def _make_shade_free(applicants: Applicants, field: Field, taken: Taken, lists: Lists, newcomer: int) -> bool:
+def _make_shade_free(applicants: Applicants, racks: Racks, taken: Taken, scratch: Scratch, newcomer: int) -> bool:
     """Lift the newcomer out of the shade, then whatever it shades, and so on. If that fails, put them all back."""
-    lists.queue[0] = newcomer
+    scratch.queue[0] = newcomer
     done, queued, sound = 0, 1, True
     while sound and done < queued:
-        seat = lists.queue[done]
-        lists.lifts_before[done] = field.lifts[seat]
-        neighbours = list_near(taken, seat, lists.near)
-        sound = lift_out_of_shade(field, seat, applicants.most_lift[seat], lists.near, neighbours)
+        seat = scratch.queue[done]
+        scratch.lifts_before[done] = racks.lifts[seat]
+        neighbours = list_near(taken, seat, scratch.near)
+        sound = lift_out_of_shade(racks, seat, applicants.most_lift[seat], scratch.near, neighbours)
         for k in range(neighbours):
-            if sound and _is_shaded_now(field, taken, lists, lists.near[k], done):
+            if sound and _is_shaded_now(racks, taken, scratch, scratch.near[k], done):
                 sound = queued < MAX_KNOCK_ON
                 if sound:
-                    lists.queue[queued] = lists.near[k]
+                    scratch.queue[queued] = scratch.near[k]
                     queued += 1
         done += 1
     if not sound:
         for step in range(done - 1, -1, -1):
-            lift_to(field, lists.queue[step], lists.lifts_before[step])
+            lift_to(racks, scratch.queue[step], scratch.lifts_before[step])
     return sound
 
 
 @inner_kernel
-def _is_shaded_now(field: Field, taken: Taken, lists: Lists, seat: int, place_in_queue: int) -> bool:
-    """Whether the seat that was just lifted shades this one, and so puts it over the limit."""
-    lists.casters[0] = lists.queue[place_in_queue]
+def _is_shaded_now(racks: Racks, taken: Taken, scratch: Scratch, seat: int, place_in_queue: int) -> bool:
+    """Tell whether the seat that was just lifted shades this one, and so puts it over the limit."""
+    scratch.casters[0] = scratch.queue[place_in_queue]
     count, limit = 1, 0.0
     for _ in range(2):  # first by that seat alone, which is quick and mostly settles it; then by all its neighbours
-        if worst_shade(field, seat, lists.casters, count) <= limit:
+        if worst_shade(racks, seat, scratch.casters, count) <= limit:
             return False
-        count, limit = list_near(taken, seat, lists.casters), ALLOWED_SHADE
+        count, limit = list_near(taken, seat, scratch.casters), ALLOWED_SHADE
     return True

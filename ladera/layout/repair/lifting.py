@@ -14,7 +14,7 @@ LIFT_STEPS = 9  # of bisection: under a millimetre of the default lift
 OUTLINE = np.dtype([("left", "f8"), ("right", "f8"), ("bottom", "f8"), ("top", "f8")])
 
 
-class Field(NamedTuple):
+class Racks(NamedTuple):
     """Every seat's tables, as they stand now, and as each sun sees them."""
 
     corners: FloatArray  # (seats, faces, 4, 3)
@@ -25,7 +25,7 @@ class Field(NamedTuple):
     scratch: FloatArray
 
 
-def field_of(corners: FloatArray, suns: FloatArray) -> Field:
+def racks_of(corners: FloatArray, suns: FloatArray) -> Racks:
     rights = np.cross([0.0, 0.0, 1.0], suns)
     ups = np.cross(suns, rights)
     outlines = np.empty((*corners.shape[:2], len(suns)), OUTLINE)
@@ -33,51 +33,55 @@ def field_of(corners: FloatArray, suns: FloatArray) -> Field:
     across, upward = by_corner @ rights.T, by_corner @ ups.T
     outlines["left"], outlines["right"] = across.min(axis=0), across.max(axis=0)
     outlines["bottom"], outlines["top"] = upward.min(axis=0), upward.max(axis=0)
-    return Field(corners, np.zeros(len(corners)), suns, ups, outlines, np.empty(SCRATCH))
+    return Racks(corners, np.zeros(len(corners)), suns, ups, outlines, np.empty(SCRATCH))
 
 
 @inner_kernel
-def lift_to(field: Field, seat: int, lift: float) -> None:
+def lift_to(racks: Racks, seat: int, lift: float) -> None:
     """Set a seat's lift. That moves it straight up in every sun's view."""
-    rise = lift - field.lifts[seat]
-    field.lifts[seat] = lift
-    for face in range(field.corners.shape[1]):
+    rise = lift - racks.lifts[seat]
+    racks.lifts[seat] = lift
+    for face in range(racks.corners.shape[1]):
         for corner in range(4):
-            field.corners[seat, face, corner, 2] += rise
-        for sun in range(len(field.suns)):
-            field.outlines[seat, face, sun].bottom += rise * field.ups[sun, 2]
-            field.outlines[seat, face, sun].top += rise * field.ups[sun, 2]
+            racks.corners[seat, face, corner, 2] += rise
+        for sun in range(len(racks.suns)):
+            racks.outlines[seat, face, sun].bottom += rise * racks.ups[sun, 2]
+            racks.outlines[seat, face, sun].top += rise * racks.ups[sun, 2]
 
 
 @inner_kernel
-def worst_shade(field: Field, seat: int, casters: IntArray, count: int) -> float:
-    """The largest share of any face of a seat that the first `count` casters shade, under any sun."""
-    worst, faces = 0.0, field.corners.shape[1]
+def worst_shade(racks: Racks, seat: int, casters: IntArray, count: int) -> float:
+    """Find the largest share of any face of a seat that the first `count` casters shade, under any sun."""
+    worst, faces = 0.0, racks.corners.shape[1]
     for face in range(faces):
-        for sun in range(len(field.suns)):
-            own, share = field.outlines[seat, face, sun], 0.0
+        for sun in range(len(racks.suns)):
+            own, share = racks.outlines[seat, face, sun], 0.0
             for k in range(count):
                 for other_face in range(faces):
-                    other = field.outlines[casters[k], other_face, sun]
+                    other = racks.outlines[casters[k], other_face, sun]
                     level = own.bottom < other.top and other.bottom < own.top
                     if level and own.left < other.right and other.left < own.right:
-                        table, caster = field.corners[seat, face], field.corners[casters[k], other_face]
-                        share += hidden_share(table, caster, field.suns[sun], field.scratch)
+                        table, caster = racks.corners[seat, face], racks.corners[casters[k], other_face]
+                        share += hidden_share(table, caster, racks.suns[sun], racks.scratch)
             worst = max(worst, share)
     return worst
 
 
 @inner_kernel
-def lift_out_of_shade(field: Field, seat: int, most_lift: float, casters: IntArray, count: int) -> bool:
+def lift_out_of_shade(racks: Racks, seat: int, most_lift: float, casters: IntArray, count: int) -> bool:
     """Raise a seat just out of the casters' shade. Returns False if even `most_lift` is not enough.
 
     It is tried where it stands, then at the most lift, and then between the two by bisection.
     """
-    too_low, enough = field.lifts[seat], most_lift
+    too_low, enough = racks.lifts[seat], most_lift
     for trial in range(LIFT_STEPS + 2):
-        lift = too_low if trial == 0 else enough if trial == 1 else (too_low + enough) / 2
-        lift_to(field, seat, lift)
-        shade = worst_shade(field, seat, casters, count)
+        lift = (too_low + enough) / 2
+        if trial == 0:
+            lift = too_low
+        elif trial == 1:
+            lift = enough
+        lift_to(racks, seat, lift)
+        shade = worst_shade(racks, seat, casters, count)
         if trial == 0:
             if shade <= ALLOWED_SHADE:
                 return True
@@ -87,5 +91,5 @@ def lift_out_of_shade(field: Field, seat: int, most_lift: float, casters: IntArr
             return False
         else:
             too_low = lift
-    lift_to(field, seat, enough)
+    lift_to(racks, seat, enough)
     return True

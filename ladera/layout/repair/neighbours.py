@@ -23,8 +23,12 @@ class Taken(NamedTuple):
 
 
 def none_taken(u: FloatArray, v: FloatArray, reach_u: float, reach_v: float) -> Taken:
-    cells = np.column_stack([(u - u.min()) // reach_u, (v - v.min()) // reach_v]).astype(np.int64) + 1
-    return Taken(u, v, reach_u, reach_v, cells, np.full(cells.max(axis=0) + 2, NONE), np.full(len(u), NONE))
+    """Make an empty index for seats at (u, v). The grid has a rim of one cell, so every seat has cells around it."""
+    column = (u - u.min()) // reach_u
+    row = (v - v.min()) // reach_v
+    cells = np.column_stack([column, row]).astype(np.int64) + 1
+    newest = np.full(cells.max(axis=0) + 2, NONE)
+    return Taken(u, v, reach_u, reach_v, cells, newest, np.full(len(u), NONE))
 
 
 @inner_kernel

@@ -1,4 +1,4 @@
-"""The shade check of seats, and the repair of what it finds."""
+"""The shade check of seats by ray tracing, and the repair of what it finds."""
 
 import dataclasses
 from dataclasses import dataclass
@@ -7,71 +7,94 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from ladera.arrays import FloatArray, IntArray
+from ladera.arrays import BoolArray, FloatArray, IntArray
+from ladera.layout.area import Area
+from ladera.layout.design import Design
 from ladera.layout.repair.repair import repair
+from ladera.layout.scenes import scene_on
 from ladera.layout.seating import Seats
-from ladera.layout.worksite import Worksite
 from ladera.shading.window import Shade, check_window, roughly_within_one, view_from
 
 REPAIR_ROUNDS = 2  # after these, a table that the rays still find shaded is dropped
 GROUND_LIFT_M = 0.1  # tried on a table in a shadow that the shadow map missed
-TABLE_LIFT_M = 0.01  # and on one that another shades between the suns of the repair
+TABLE_LIFT_M = 0.01  # tried on a table that another shades, at a moment between the suns of the repair
 
 
 @dataclass(frozen=True)
 class Proof:
-    """Seats, and the shade that the check found on their faces."""
+    """Seats, and the shade that the rays found on their tables."""
 
+    area: Area
+    station_walls: FloatArray  # in the local frame
     seats: Seats
     shade: Shade
-    walls: FloatArray  # of what is built on the site, in the local frame
-    moved: int = 0  # seats that the repair had to move
 
-    def after(self, work: Worksite, seats: Seats) -> "Proof":
-        """The proof for a changed set of seats. Only those in line with a change and a sun are traced again."""
-        faces, old, new = len(work.structure.faces), self.seats.centres, seats.centres
-        distance, was = KDTree(old).query(new)
-        changes = np.concatenate([new[distance > 0], np.delete(old, was[distance == 0], axis=0)])
-        in_line = _in_line(work, self.seats + seats, new, changes) if len(changes) else np.empty(0, int)
-        stale = _faces_of(in_line, faces)
-        causes = [values[_faces_of(was, faces)] for values in vars(self.shade).values()]
-        if len(stale):
-            for values, fresh in zip(causes, vars(_traced(work, seats, self.walls, stale)).values(), strict=True):
-                values[stale] = fresh[stale]
-        return Proof(seats, Shade(*causes), self.walls)
+    @classmethod
+    def of(cls, area: Area, station_walls: FloatArray, seats: Seats, only: IntArray | None = None) -> "Proof":
+        """Trace every table, or `only` these. All of them cast shade either way."""
+        corners = area.design.frame.to_local(seats.corners(area.structure).reshape(-1, 4, 3))
+        scene = scene_on(area.land, corners, station_walls)
+        return cls(area, station_walls, seats, check_window(scene, area.design.rule.suns, only))
+
+    @property
+    def shaded_seats(self) -> BoolArray:
+        return self._count_by_seat(self.shade.shaded) > 0
+
+    @property
+    def shaded_by_tables_alone(self) -> BoolArray:
+        """The seats whose worst shade comes from other tables, and not from the ground or an obstacle."""
+        return self._count_by_seat(self.shade.by_tables != self.shade.fraction) == 0
+
+    def after(self, seats: Seats) -> "Proof":
+        """Prove a changed set of seats. Only the tables that are in line with a change and a sun are traced again."""
+        moved_m, old_index = KDTree(self.seats.centres).query(seats.centres)
+        added = seats.centres[moved_m > 0]
+        removed = np.delete(self.seats.centres, old_index[moved_m == 0], axis=0)
+        changes = np.concatenate([added, removed])
+        shade = self.shade.of_tables(self._tables_of(old_index))
+        if len(changes):
+            stale = self._tables_of(_in_line(self.area.design, self.seats + seats, seats.centres, changes))
+            if len(stale):
+                shade = shade.updated(stale, Proof.of(self.area, self.station_walls, seats, stale).shade)
+        return dataclasses.replace(self, seats=seats, shade=shade)
+
+    def _count_by_seat(self, by_table: BoolArray) -> IntArray:
+        return by_table.reshape(-1, len(self.area.structure.faces)).sum(axis=1)
+
+    def _tables_of(self, seats: IntArray) -> IntArray:
+        faces = len(self.area.structure.faces)
+        return (seats[:, None] * faces + np.arange(faces)).ravel()
 
 
-def prove(work: Worksite, area: shapely.Geometry, seats: Seats, walls: FloatArray) -> Proof:
-    """Trace, repair and trace again until nothing is shaded."""
-    faces = len(work.structure.faces)
-    proof, moved, rounds = Proof(seats, _traced(work, seats, walls), walls), 0, 0
-    while (shaded := proof.shade.shaded.reshape(-1, faces).sum(axis=1) > 0).any():
-        seats, faulty = proof.seats[~shaded], proof.seats[shaded]
+def prove(area: Area, room: shapely.Geometry, seats: Seats, station_walls: FloatArray) -> tuple[Proof, int]:
+    """Trace, repair and trace again until nothing is shaded. Also returns how many seats the repair moved."""
+    proof = Proof.of(area, station_walls, seats)
+    moved = 0
+    rounds = 0
+    while proof.shaded_seats.any():
+        shaded = proof.shaded_seats
+        sound = proof.seats[~shaded]
+        seats = sound
         if rounds < REPAIR_ROUNDS:
-            by_tables = (proof.shade.by_tables == proof.shade.fraction).reshape(-1, faces).all(axis=1)[shaded]
-            lifted = dataclasses.replace(faulty, sunlit=faulty.z + np.where(by_tables, TABLE_LIFT_M, GROUND_LIFT_M))
-            seats = repair(work, area, seats, lifted)[0]
-            moved += len(seats) - int((~shaded).sum())
+            faulty = proof.seats[shaded]
+            lift_m = np.where(proof.shaded_by_tables_alone[shaded], TABLE_LIFT_M, GROUND_LIFT_M)
+            seats, _ = repair(area, room, sound, dataclasses.replace(faulty, sunlit=faulty.z + lift_m))
+            moved += len(seats) - len(sound)
         if not len(seats):
-            return Proof(seats, Shade(*np.empty((3, 0))), walls, moved)
-        proof, rounds = proof.after(work, seats), rounds + 1
-    return dataclasses.replace(proof, moved=moved)
+            raise area.no_room()
+        proof = proof.after(seats)
+        rounds += 1
+    return proof, moved
 
 
-def _in_line(work: Worksite, sizes: Seats, centres: FloatArray, changes: FloatArray) -> IntArray:
-    """The centres that some sun sees within a table of a change. The largest of `sizes` stands for a table."""
-    reaches = (sizes.corners(work.structure).reshape(len(sizes), -1, 3) - sizes.centres[:, None]).reshape(-1, 3)
+def _in_line(design: Design, seats: Seats, centres: FloatArray, changes: FloatArray) -> IntArray:
+    """Find the centres that some sun sees within one table's size of a change. `seats` give the largest size."""
+    corners = seats.corners(design.structure).reshape(len(seats), -1, 3)
+    to_corners = (corners - seats.centres[:, None]).reshape(-1, 3)
     in_line = np.zeros(len(centres), bool)
-    for view in map(view_from, work.suns):
-        in_tables = view / (2 * np.abs(view.T @ reaches.T).max(axis=1) + 1e-6)
-        in_line |= roughly_within_one(centres @ in_tables, changes @ in_tables)
+    for sun in design.suns:
+        view = view_from(sun)
+        table_size = 2 * np.abs(view.T @ to_corners.T).max(axis=1) + 1e-6
+        view_in_tables = view / table_size
+        in_line |= roughly_within_one(centres @ view_in_tables, changes @ view_in_tables)
     return np.flatnonzero(in_line)
-
-
-def _traced(work: Worksite, seats: Seats, walls: FloatArray, tables: IntArray | None = None) -> Shade:
-    corners = work.frame.to_local(seats.corners(work.structure).reshape(-1, 4, 3))
-    return check_window(work.scene(corners, walls), work.rule.suns, tables)
-
-
-def _faces_of(seats: IntArray, faces: int) -> IntArray:
-    return (seats[:, None] * faces + np.arange(faces)).ravel()

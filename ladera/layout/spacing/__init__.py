@@ -1,1 +1,1 @@
-"""The strategies. Each only proposes rows: seating, the check and the repair are shared."""
+"""The ways to space rows. Each only proposes rows; seating, the shade check and the repair are the same for all."""

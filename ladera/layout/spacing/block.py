@@ -1,11 +1,13 @@
-"""Blocks of like slope form a subset, which takes the pitch that the equations give its worst block."""
+"""Block spacing: blocks of like slope form a subset, which takes the pitch that the equations give its worst block."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ladera.arrays import FloatArray, IntArray
 from ladera.layout.spacing.columns import Columns
 from ladera.layout.spacing.lanes import runs_between_lanes
-from ladera.layout.spacing.onward import best_onward
+from ladera.layout.spacing.onward import NO_STRIP, best_onward
 from ladera.layout.spacing.proposal import Proposal
 from ladera.layout.spacing.strip import OPEN_PER_STEP, PHASES
 
@@ -14,76 +16,143 @@ STARTS = 8  # places tried for a strip's edge within one table's stride
 OFFSETS = 8  # places tried for its first row
 
 
+class ColumnByBlocks(NamedTuple):
+    """What one column meets in each row of blocks, from front to back."""
+
+    open_m: FloatArray  # the length of v in which a table may stand
+    pitch_m: FloatArray  # the pitch that the block needs; 0 if no table may stand in it
+
+
+class BlockSpacings:
+    """The pitch and the subset aisle that the equations give each block, looked up by column."""
+
+    def __init__(self, columns: Columns) -> None:
+        area = columns.area
+        design = area.design
+        self._columns = columns
+        self._blocks = area.turned.blocks
+        along, across = np.moveaxis(self._blocks.gradient, -1, 0)
+        pitch = design.pitch(along, across)
+        side_aisle = area.structure.subset_aisle(design.suns, along, across)
+        unusable = np.isnan(along) | np.isinf(pitch)
+        unusable |= area.slope_limits.too_dark(along, across) | area.slope_limits.too_steep(along, across)
+        self._pitch = np.where(unusable, 0, pitch)
+        self._side_aisle = np.where(unusable, 0, side_aisle)
+        sliver_v = np.repeat(columns.v, OPEN_PER_STEP)
+        self._block_row = np.searchsorted(self._blocks.y, sliver_v).clip(1, pitch.shape[1]) - 1
+
+    def aisle_steps(self) -> IntArray:
+        """Find the aisle in front of each column, in steps of u. It is the median of that column of blocks."""
+        columns = self._columns
+        medians = np.zeros(len(self._side_aisle))
+        for k, aisles in enumerate(self._side_aisle):
+            if aisles.any():
+                medians[k] = np.median(aisles[aisles > 0])
+        near_edges = columns.u(np.arange(columns.count)) - columns.half_span
+        aisle_m = np.maximum(medians[self._blocks_at(near_edges)], columns.area.design.min_aisle_m)
+        beyond_gap_m = (aisle_m - columns.area.structure.table.gap_m).clip(0)
+        return np.ceil(beyond_gap_m / columns.u_step).astype(int)
+
+    def column(self, index: int) -> ColumnByBlocks:
+        """Look along one column. The blocks under the middle half of its tables set the pitch."""
+        columns = self._columns
+        open_slivers = np.bincount(self._block_row, columns.is_open(index), self._pitch.shape[1])
+        middle_half = columns.u(index) + np.array([-0.25, 0.25]) * columns.area.structure.length
+        first, last = self._blocks_at(middle_half)
+        pitch = self._pitch[first : last + 1].max(axis=0)
+        open_m = open_slivers * columns.model.v_step / OPEN_PER_STEP
+        return ColumnByBlocks(open_m, np.where(open_slivers > 0, pitch, 0))
+
+    def _blocks_at(self, u: FloatArray) -> IntArray:
+        return np.clip(np.searchsorted(self._blocks.x, u) - 1, 0, len(self._pitch) - 1)
+
+
 def propose_by_equation(columns: Columns) -> Proposal:
-    work, blocks = columns.work, columns.work.blocks
-    along, across = np.moveaxis(blocks.gradient, -1, 0)
-    pitch, side = work.pitch(along, across), work.structure.subset_aisle(work.suns, along, across)
-    unusable = np.isnan(along) | work.too_dark(along, across) | work.too_steep(along, across) | np.isinf(pitch)
-    pitch[unusable], side[unusable] = 0, 0
-
-    def blocks_at(u: FloatArray) -> IntArray:
-        return np.clip(np.searchsorted(blocks.x, u) - 1, 0, len(pitch) - 1)
-
-    u = columns.u(np.arange(columns.count))
-    aisles = np.array([np.median(column[column > 0]) if column.any() else 0 for column in side])
-    aisles = np.maximum(aisles[blocks_at(u - columns.half_span)], work.layout.min_aisle_m)
-    aisle_steps = np.ceil((aisles - work.structure.table.gap_m).clip(0) / columns.u_step).astype(int)
-    block_row = np.searchsorted(blocks.y, np.repeat(columns.v, OPEN_PER_STEP)).clip(1, pitch.shape[1]) - 1
-
-    def column_by_blocks(index: int) -> tuple[FloatArray, FloatArray]:
-        """For each block along a column, the metres that are open, and the pitch that they call for."""
-        slivers = np.bincount(block_row, columns.is_open(index), pitch.shape[1])
-        first, last = blocks_at(u[index] + np.array([-0.25, 0.25]) * work.structure.length)
-        return slivers * columns.model.v_step / OPEN_PER_STEP, pitch[first : last + 1].max(axis=0) * (slivers > 0)
-
-    groups, strips = [], []
+    """Choose the strips that hold most, and give each run of like blocks in a strip one pitch."""
+    spacings = BlockSpacings(columns)
+    aisle_steps = spacings.aisle_steps()
     runs, lanes = runs_between_lanes(columns, 0)
+    strips = []
+    subsets = []
     for run in runs:
-        stop = run[-1] + 1
-        tried = {index: column_by_blocks(index) for index in range(run.start, stop, PHASES // STARTS)}
-        widths = np.arange(1, len(run) + 1)
-        values = np.zeros((stop - run.start, len(widths)))
-        for start in tried:
-            metres, pitches = np.array([tried[index] for index in range(start, stop, PHASES)]).swapaxes(0, 1)
-            worst = np.maximum.accumulate(pitches)
-            values[start - run.start, : len(worst)] = (metres.cumsum(0) / np.where(worst > 0, worst, np.inf)).sum(1)
-        choice = best_onward(values, widths, aisle_steps[run.start : stop])[1]
-        start = run.start
-        while start < stop:
-            if choice[start - run.start] < 0:
-                start += 1
-                continue
-            strip = range(start, start + PHASES * widths[choice[start - run.start]], PHASES)
+        tried = range(run.start, run[-1] + 1, PHASES // STARTS)
+        by_blocks = {index: spacings.column(index) for index in tried}
+        for strip in _best_strips(run, by_blocks, aisle_steps):
+            worst_pitches = np.max([by_blocks[index].pitch_m for index in strip], axis=0)
             strips.append(strip)
-            groups += _subsets(columns, strip, np.max([tried[index][1] for index in strip], axis=0))
-            start = strip.stop + aisle_steps[min(strip.stop, stop - 1)]
-    return Proposal.of_rows(groups, lanes).with_clear_aisles(columns, strips)
+            subsets += _subsets(columns, strip, worst_pitches)
+    return Proposal.of_rows(subsets, lanes).with_clear_aisles(columns, strips)
+
+
+def _best_strips(run: range, by_blocks: dict[int, ColumnByBlocks], aisle_steps: IntArray) -> list[range]:
+    """Divide the columns between two lanes into strips, each given by its column indices."""
+    stop = run[-1] + 1
+    widths = np.arange(1, len(run) + 1)
+    tables = np.zeros((stop - run.start, len(widths)))
+    for start in by_blocks:
+        by_width = _tables_by_width([by_blocks[index] for index in range(start, stop, PHASES)])
+        tables[start - run.start, : len(by_width)] = by_width
+    _, choices = best_onward(tables, widths, aisle_steps[run.start : stop])
+    strips = []
+    start = run.start
+    while start < stop:
+        choice = choices[start - run.start]
+        if choice == NO_STRIP:
+            start += 1
+            continue
+        strip = range(start, start + PHASES * widths[choice], PHASES)
+        strips.append(strip)
+        start = strip.stop + aisle_steps[min(strip.stop, stop - 1)]
+    return strips
+
+
+def _tables_by_width(neighbours: list[ColumnByBlocks]) -> FloatArray:
+    """Estimate the tables in a strip of the first of these columns, of the first two, and so on."""
+    open_m = np.cumsum([column.open_m for column in neighbours], axis=0)
+    worst_pitch = np.maximum.accumulate([column.pitch_m for column in neighbours])
+    return (open_m / np.where(worst_pitch > 0, worst_pitch, np.inf)).sum(axis=1)
 
 
 def _subsets(columns: Columns, strip: range, pitches: FloatArray) -> list[tuple[FloatArray, FloatArray]]:
-    """A strip's subsets from front to back, each as its columns and its rows. A pitch of 0 is an unusable block."""
-    edges = columns.work.blocks.y
-    runs: list[list[int]] = []
-    for block in np.flatnonzero(pitches).tolist():
-        like = pitches[[*runs[-1], block]] if runs and runs[-1][-1] == block - 1 else None
-        if like is not None and like.max() <= LIKE_PITCH * like.min():
-            runs[-1].append(block)
-        else:
-            runs.append([block])
+    """Divide a strip into subsets from front to back. Each is the u of its columns and the v of its rows."""
+    like_runs = _runs_of_like_pitch(pitches)
     is_open = columns.strip(strip).is_open[0]
 
-    def rows_from(offset: float) -> list[FloatArray]:
-        subsets, last = [], -np.inf
-        for run in runs:
-            pitch = pitches[run].max()
-            first = max(last, columns.v[0] + offset * pitch + 1e-6, edges[run[0]])
-            subsets.append(np.arange(first, min(edges[run[-1] + 1], columns.v[-1]), pitch))
-            last = subsets[-1][-1] + pitch if len(subsets[-1]) else last
-        return subsets
+    def tables_in(subsets: list[FloatArray]) -> int:
+        slivers = columns.slivers(np.concatenate(subsets))
+        return int(is_open[:, slivers].sum())
 
-    def tables(subsets: list[FloatArray]) -> int:
-        return sum(int(is_open[:, columns.slivers(v)].sum()) for v in subsets)
+    first_open_m = is_open.any(axis=0).argmax() * columns.model.v_step / OPEN_PER_STEP
+    first_offset = first_open_m / pitches[like_runs[0]].max()
+    trials = [_rows(columns, like_runs, pitches, first_offset + k / OFFSETS) for k in range(OFFSETS)]
+    u = columns.u(np.array(strip))
+    return [(u, v) for v in max(trials, key=tables_in)]
 
-    first_open = is_open.any(axis=0).argmax() * columns.model.v_step / OPEN_PER_STEP / pitches[runs[0]].max()
-    best = max((rows_from(first_open + k / OFFSETS) for k in range(OFFSETS)), key=tables)
-    return [(columns.u(np.array(strip)), v) for v in best]
+
+def _runs_of_like_pitch(pitches: FloatArray) -> list[list[int]]:
+    """Group blocks that stand one behind another and need much the same pitch. A pitch of 0 is an unusable block."""
+    runs: list[list[int]] = []
+    for block in np.flatnonzero(pitches).tolist():
+        if runs and runs[-1][-1] == block - 1:
+            together = pitches[[*runs[-1], block]]
+            if together.max() <= LIKE_PITCH * together.min():
+                runs[-1].append(block)
+                continue
+        runs.append([block])
+    return runs
+
+
+def _rows(columns: Columns, runs: list[list[int]], pitches: FloatArray, offset: float) -> list[FloatArray]:
+    """Find the v of the rows in each run of blocks. The first row stands `offset` pitches from the front."""
+    edges = columns.area.turned.blocks.y
+    subsets = []
+    next_free = -np.inf
+    for run in runs:
+        pitch = pitches[run].max()
+        first = max(next_free, columns.v[0] + offset * pitch + 1e-6, edges[run[0]])
+        stop = min(edges[run[-1] + 1], columns.v[-1])
+        v = np.arange(first, stop, pitch)
+        subsets.append(v)
+        if len(v):
+            next_free = v[-1] + pitch
+    return subsets

@@ -1,52 +1,73 @@
-"""The room that a spacing leaves between its columns for lanes."""
+"""The room that a spacing leaves between its columns for lanes: the straight roads that cross the rows."""
+
+from collections.abc import Callable
+from typing import TypeAlias
 
 import numpy as np
 import shapely
 
 from ladera.arrays import FloatArray
+from ladera.layout.area import Area
 from ladera.layout.spacing.columns import Columns
 from ladera.layout.spacing.proposal import Proposal
 from ladera.layout.spacing.strip import PHASES
-from ladera.layout.worksite import Worksite
+from ladera.terrain.outlines import prepared
+
+# Given the u of a lane, it returns the cost of building that lane, as a number of full racks.
+LanePrice: TypeAlias = Callable[[float], float]
 
 VERGE_M = 0.15  # between a lane and the tables beside it
+PERIMETER_INSET_M = 1.0  # the perimeter road runs at least this far inside the boundary
 
 
-def unserved_span(work: Worksite) -> tuple[float, float] | None:
-    """The range of u in which some ground is too far from the perimeter road."""
-    if not work.roads.width_m:
+def unserved_span(area: Area) -> tuple[float, float] | None:
+    """Find the range of u in which some ground is too far from the perimeter road. None if there is no such ground."""
+    roads = area.design.config.roads
+    if not roads.width_m:
         return None
-    outlines = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(work.parcel)))
-    core = shapely.union_all(outlines).buffer(1 - work.roads.max_distance_m, quad_segs=2)
-    return None if core.is_empty else (core.bounds[0], core.bounds[2])
+    without_holes = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area.turned.parcel)))
+    unserved = shapely.union_all(without_holes).buffer(PERIMETER_INSET_M - roads.max_distance_m, quad_segs=2)
+    if unserved.is_empty:
+        return None
+    west, _, east, _ = unserved.bounds
+    return west, east
 
 
 def lane_steps(columns: Columns) -> int:
-    """What a lane adds between two columns, in steps of u."""
-    work = columns.work
-    gap = work.structure.stride - 2 * columns.half_span
-    return max(0, int(np.ceil((work.roads.width_m + 2 * VERGE_M - gap) / columns.u_step)))
+    """Count the steps of u that a lane adds between two columns."""
+    area = columns.area
+    usual_gap_m = area.structure.stride - 2 * columns.half_span
+    added_m = area.design.config.roads.width_m + 2 * VERGE_M - usual_gap_m
+    return max(0, int(np.ceil(added_m / columns.u_step)))
 
 
 def runs_between_lanes(columns: Columns, phase: int) -> tuple[list[range], FloatArray]:
-    """Columns from `phase` across the site, in runs with a lane between each and the next, and those lanes."""
-    span, reach = unserved_span(columns.work), columns.work.roads.max_distance_m
-    runs, lanes, start = [], [], phase
-    served = np.inf if span is None else span[0]
-    while span is not None and served < span[1]:
-        room = (served + reach - columns.u(start)) / columns.u_step + PHASES / 2 - lane_steps(columns) / 2
-        stop = start + PHASES * max(1, int(room // PHASES))
+    """Cross the site from column `phase`, and leave a lane wherever the tables would be too far from a road.
+
+    Returns the column indices between each lane and the next, and the u of the lanes.
+    """
+    reach_m = columns.area.design.config.roads.max_distance_m
+    served_to, unserved_to = unserved_span(columns.area) or (np.inf, -np.inf)
+    lane = lane_steps(columns)
+    runs = []
+    lanes = []
+    start = phase
+    while served_to < unserved_to:
+        steps_to_lane = (served_to + reach_m - columns.u(start)) / columns.u_step
+        steps_of_tables = steps_to_lane + PHASES / 2 - lane / 2
+        stop = start + PHASES * max(1, int(steps_of_tables // PHASES))
         runs.append(range(start, min(stop, columns.count), PHASES))
-        start = stop + lane_steps(columns)
+        start = stop + lane
         lanes.append(float(columns.u((stop - PHASES + start) / 2)))
-        served = lanes[-1] + reach
-    return [run for run in [*runs, range(start, columns.count, PHASES)] if run], np.array(lanes)
+        served_to = lanes[-1] + reach_m
+    runs.append(range(start, columns.count, PHASES))
+    return [run for run in runs if run], np.array(lanes)
 
 
-def area_for_tables(work: Worksite, proposal: Proposal) -> shapely.Geometry:
-    """The allowed area, less the proposal's lanes and the aisles that it keeps clear."""
-    _, south, _, north = work.parcel.bounds
-    west, east = np.vstack([proposal.lanes[:, None] + np.array([-0.5, 0.5]) * work.roads.width_m, proposal.aisles]).T
-    area = work.allowed.difference(shapely.union_all(shapely.box(west, south, east, north)))
-    shapely.prepare(area)
-    return area
+def room_for_tables(area: Area, proposal: Proposal) -> shapely.Geometry:
+    """Take the proposal's lanes, and the aisles that it keeps clear, out of the ground on which tables may stand."""
+    _, south, _, north = area.turned.parcel.bounds
+    lane_sides = proposal.lanes[:, None] + np.array([-0.5, 0.5]) * area.design.config.roads.width_m
+    west, east = np.vstack([lane_sides, proposal.aisles]).T
+    kept_clear = shapely.union_all(shapely.box(west, south, east, north))
+    return prepared(area.allowed.difference(kept_clear))

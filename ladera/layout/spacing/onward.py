@@ -1,25 +1,44 @@
-"""The best strips across a site, by dynamic programming, from an estimate of what each would hold."""
+"""The best strips across a site, by dynamic programming, from an estimate of what each strip would hold."""
 
 import numpy as np
 
 from ladera.arrays import FloatArray, IntArray
 from ladera.layout.spacing.strip import PHASES
 
+NO_STRIP = -1
 
-def best_onward(values: FloatArray, widths: IntArray, aisle_steps: IntArray) -> tuple[FloatArray, IntArray]:
-    """The most tables that fit from each column index on, and the strip that starts there, or -1 for none.
 
-    `values[i, k]` is what a strip of `widths[k]` columns holds if it starts at index i. `aisle_steps[i]` is the aisle
-    after a strip that would go on at index i.
+def best_onward(tables: FloatArray, widths: IntArray, aisle_steps: IntArray) -> tuple[FloatArray, IntArray]:
+    """Find the most tables that fit between each column index and the far side of the site.
+
+    Parameters
+    ----------
+    tables : shape (indices, widths)
+        What a strip holds, by the index at which it starts and by its width.
+    widths
+        The widths to choose from, in columns.
+    aisle_steps : shape (indices,)
+        The aisle after a strip whose next column would have this index.
+
+    Returns
+    -------
+    onward : shape (indices + 1,)
+        The most tables from each index on.
+    choice : shape (indices,)
+        The width of the best strip that starts there, as an index into `widths`; or NO_STRIP.
     """
-    count = len(values)
-    onward, choice = np.zeros(count + 1), np.full(count, -1)
-    stops = np.minimum(np.arange(count)[:, None] + PHASES * widths, count - 1 if count else 0)
-    nexts = np.minimum(np.arange(count)[:, None] + PHASES * widths + aisle_steps[stops], count)
-    for i in range(count - 1, -1, -1):
-        totals = values[i] + onward[nexts[i]]
-        k = int(totals.argmax())
-        onward[i], choice[i] = (
-            (totals[k], k) if totals[k] >= onward[i + 1] and values[i, k] > 0 else (onward[i + 1], -1)
-        )
+    count = len(tables)
+    onward = np.zeros(count + 1)
+    choice = np.full(count, NO_STRIP)
+    stops = np.arange(count)[:, None] + PHASES * widths
+    aisles = aisle_steps[np.minimum(stops, max(count - 1, 0))]
+    next_starts = np.minimum(stops + aisles, count)
+    for start in reversed(range(count)):
+        totals = tables[start] + onward[next_starts[start]]
+        best = int(totals.argmax())
+        if totals[best] >= onward[start + 1] and tables[start, best] > 0:
+            onward[start] = totals[best]
+            choice[start] = best
+        else:
+            onward[start] = onward[start + 1]
     return onward, choice

@@ -1,4 +1,4 @@
-"""What a spacing hands on: where it would put full tables, and where it has left lanes for roads."""
+"""What a spacing proposes: where it would put full tables, and where it has left lanes for roads."""
 
 import dataclasses
 import itertools
@@ -22,17 +22,18 @@ class Proposal:
 
     @classmethod
     def of_strips(cls, strips: list[tuple[FloatArray, np.ndarray]], lanes: FloatArray) -> "Proposal":
-        """From the u of each group's columns, and its rows, shape (rows, columns) of PLACED."""
+        """Make a proposal from the u of each group's columns, and its rows, shape (rows, columns) of PLACED."""
         parts = [np.empty((0, 4))]
         for group, (u, rows) in enumerate(strips):
-            table = np.stack(np.broadcast_arrays(u + rows["shift"], rows["v"], rows["z"], group), axis=-1)
-            parts.append(table[np.isfinite(rows["v"])])
+            places = np.broadcast_arrays(u + rows["shift"], rows["v"], rows["z"], group)
+            has_table = np.isfinite(rows["v"])
+            parts.append(np.stack(places, axis=-1)[has_table])
         u, v, z, groups = np.concatenate(parts).T
         return cls(u, v, z, groups.astype(int), lanes)
 
     @classmethod
     def of_rows(cls, groups: list[tuple[FloatArray, FloatArray]], lanes: FloatArray) -> "Proposal":
-        """From each group's columns and the v of its rows: a table wherever the two cross."""
+        """Make a proposal with a table wherever one of a group's columns, given by u, crosses a row, given by v."""
         strips = []
         for u, v in groups:
             rows = np.zeros((len(v), len(u)), PLACED)

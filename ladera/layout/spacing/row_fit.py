@@ -1,4 +1,4 @@
-"""Which tables of a strip can stand in a row at some v, and how high. `front` and `row` are as in `strip`."""
+"""Which tables of a strip can stand in a row at some v, and how high. A `front` or a `row` is an array of PLACED."""
 
 import numpy as np
 
@@ -23,16 +23,20 @@ def fit_row(strip: Strip, shift: int, front: np.ndarray, v: float, row: np.ndarr
         if v - front[column].v < seat.pitch - PITCH_ROUNDING_M:
             continue
         needed = needed_height(strip, front, column, v, shift_m, seat.slope)[0]
-        first_needed = needed if column == 0 else first_needed
-        if max(needed, seat.low) <= seat.high:
-            table.z, table.slope, table.cosine = max(needed, seat.low), seat.slope, 1 / np.sqrt(1 + seat.slope**2)
+        if column == 0:
+            first_needed = needed
+        z = max(needed, seat.low)
+        if z <= seat.high:
+            table.z = z
+            table.slope = seat.slope
+            table.cosine = 1 / np.sqrt(1 + seat.slope**2)
     _even_out_steps(strip, shift, v, row)
     return first_needed
 
 
 @inner_kernel
 def _even_out_steps(strip: Strip, shift: int, v: float, row: np.ndarray) -> None:
-    """A table well above its neighbour shades it from the side, so raise the lower one, or give it up."""
+    """Raise or give up each table that stands so far below its neighbour in the row that it is shaded from the side."""
     for way in range(1, -2, -2):
         for k in range(1, len(row)):
             column = k if way == 1 else len(row) - 1 - k
@@ -60,11 +64,11 @@ def row_size(row: np.ndarray) -> int:
 
 
 @inner_kernel
-def row_worth(row: np.ndarray, model: RowModel) -> float:
-    """The row's tables, less the cost of each run of tables end to end."""
-    worth = 0.0
+def row_score(row: np.ndarray, model: RowModel) -> float:
+    """Count the row's tables, less the cost of each run of tables end to end."""
+    score = 0.0
     for column in range(len(row)):
         if not np.isnan(row[column].z):
             starts_run = column == 0 or np.isnan(row[column - 1].z)
-            worth += 1 - model.run_cost if starts_run else 1.0
-    return worth
+            score += 1 - model.run_cost if starts_run else 1.0
+    return score

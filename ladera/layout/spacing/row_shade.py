@@ -27,7 +27,7 @@ class Target(NamedTuple):
 
 
 class Ray(NamedTuple):
-    """A ray toward the sun, for each metre that it travels toward the front."""
+    """How far a ray toward the sun drifts and climbs, for each metre that it travels toward the front."""
 
     drift: float  # along u
     climb: float
@@ -60,7 +60,8 @@ def needed_height(
     target = Target(column, v, shift_m, slope, 1 / np.sqrt(1 + slope * slope))
     needed, rate = -np.inf, 1.0
     for k in range(len(strip.suns)):
-        ray = Ray(-strip.suns[k, 0] / strip.suns[k, 1], -strip.suns[k, 2] / strip.suns[k, 1])
+        toward_front = -strip.suns[k, 1]
+        ray = Ray(strip.suns[k, 0] / toward_front, strip.suns[k, 2] / toward_front)
         height = _height_under_one_sun(strip.model, front, target, ray, needed)
         if height > needed:
             needed, rate = height, ray.climb - slope * ray.drift
@@ -69,7 +70,10 @@ def needed_height(
 
 @inner_kernel
 def _height_under_one_sun(model: RowModel, front: np.ndarray, target: Target, ray: Ray, at_least: float) -> float:
-    """Only the two shadows that matter most share the allowance. Those below `at_least` are passed over."""
+    """Find the least shade-free height under one sun. Shadows that stay below `at_least` are passed over.
+
+    Only the two shadows that matter most share the table's allowance of shade.
+    """
     # The table itself, as the sun projects it onto the screen.
     half_height = model.half_rise / target.cosine + model.half_depth * (ray.climb - target.slope * ray.drift)
     if half_height <= 0:
@@ -98,7 +102,7 @@ def _height_under_one_sun(model: RowModel, front: np.ndarray, target: Target, ra
 
 @inner_kernel
 def _shadow_from(model: RowModel, front: np.ndarray, column: int, target: Target, ray: Ray) -> Shadow:
-    """The shadow of one column's last table. Its heights are -inf if it misses the screen."""
+    """Cast the shadow of one column's last table onto the screen. Its heights are -inf if it misses."""
     caster = front[column]
     aisle = target.v - caster.v - 2 * model.half_depth
     if aisle == np.inf:
@@ -113,7 +117,9 @@ def _shadow_from(model: RowModel, front: np.ndarray, column: int, target: Target
         return Shadow(0.0, -np.inf, -np.inf, -np.inf)
     level = caster.z + model.half_rise * (caster.cosine + target.cosine) - aisle * ray.climb
     level += target.slope * foot_u - caster.slope * middle
-    at_start, at_stop = level + (caster.slope - target.slope) * start, level + (caster.slope - target.slope) * stop
+    relative_slope = caster.slope - target.slope
+    at_start = level + relative_slope * start
+    at_stop = level + relative_slope * stop
     if ray.drift > 0:
         tip = at_start if start > foot_u - half else -np.inf
     else:
@@ -123,7 +129,7 @@ def _shadow_from(model: RowModel, front: np.ndarray, column: int, target: Target
 
 @inner_kernel
 def _level_for(area: float, shadow: Shadow) -> float:
-    """The level above which a shadow has the given area: a trapezium below its lower end, else a triangle."""
+    """Find the level above which a shadow has the given area. That part of it is a trapezium or a triangle."""
     level = (shadow.low + shadow.high) / 2 - area / shadow.length
     if level <= shadow.low:
         return level
@@ -132,7 +138,7 @@ def _level_for(area: float, shadow: Shadow) -> float:
 
 @inner_kernel
 def _level_for_both(area: float, first: Shadow, second: Shadow, level: float) -> float:
-    """The level above which two shadows together have the given area, by Newton's method from below."""
+    """Find the level above which two shadows together have the given area, by Newton's method from below."""
     for _ in range(NEWTON_STEPS):
         first_area, first_width = _above(level, first)
         second_area, second_width = _above(level, second)
@@ -142,7 +148,7 @@ def _level_for_both(area: float, first: Shadow, second: Shadow, level: float) ->
 
 @inner_kernel
 def _above(level: float, shadow: Shadow) -> tuple[float, float]:
-    """The area of a shadow that lies above a level, and its width there."""
+    """Measure the area of a shadow that lies above a level, and its width there."""
     if level <= shadow.low:
         return shadow.length * ((shadow.low + shadow.high) / 2 - level), shadow.length
     if level >= shadow.high:

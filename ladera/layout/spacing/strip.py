@@ -8,11 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ladera.arrays import BoolArray, FloatArray
+from ladera.layout.design import WIDEST_PITCH
 from ladera.runtime.kernel import inner_kernel
 from ladera.shading import SHADE_LIMIT
 
 PHASES = 32  # places for a column within one table's stride: half a metre apart, by default
 OPEN_PER_STEP = 8  # a step of v has this many slivers, so that the boundary is resolved more finely than the heights
+PITCH_STEP = 1.02  # the ratio between one pitch that is tried and the next
 SEARCH_SHADE = 0.975 * SHADE_LIMIT  # the rest is for what the search leaves out
 
 
@@ -45,13 +47,13 @@ class RowModel(NamedTuple):
     max_step: float  # in height between neighbours in a row, beyond which one shades the other
     spread: int  # columns to either side that a shadow may come from
     run_cost: float  # in tables, for each run of tables end to end
-    least_subset: int  # frames
+    least_subset: int  # the fewest racks that make a subset
     v0: float  # of the first step
     v_step: float
 
 
 class Strip(NamedTuple):
-    """Neighbouring columns, once for each place that a row may shift to."""
+    """Neighbouring columns. They are held once for each place that a row may shift to along itself."""
 
     seats: np.ndarray  # (shifts, columns, steps) of SEAT
     is_open: BoolArray  # (shifts, columns, slivers): whether a table may stand there
@@ -59,8 +61,14 @@ class Strip(NamedTuple):
     model: RowModel
 
 
+def pitches_to_try(model: RowModel) -> FloatArray:
+    """List pitches in geometric progression, from the closest that is allowed to the widest."""
+    steps = np.log(WIDEST_PITCH * model.flat_pitch / model.min_pitch) / np.log(PITCH_STEP)
+    return model.min_pitch * PITCH_STEP ** np.arange(steps)
+
+
 def empty_front(columns: int) -> np.ndarray:
-    """A front is the last table so far in each column. A column that has none has a v of -inf."""
+    """Make the front of an empty strip. A front is the last table so far in each column, with a v of -inf for none."""
     front = np.zeros(columns, PLACED)
     front["v"] = -np.inf
     return front
@@ -68,7 +76,7 @@ def empty_front(columns: int) -> np.ndarray:
 
 @inner_kernel
 def seat_at(strip: Strip, shift: int, column: int, v: float) -> Seat:
-    """Interpolate between the steps of v."""
+    """Find how a table would sit at v, by interpolation between the two nearest steps."""
     position = (v - strip.model.v0) / strip.model.v_step
     step = min(int(position), strip.seats.shape[2] - 2)
     before, after, share = strip.seats[shift, column, step], strip.seats[shift, column, step + 1], position - step

@@ -1,1 +1,1 @@
-"""Fitting torque tubes to the ground."""
+"""Fitting trackers' torque tubes to the ground: their heights, slopes and bends."""

@@ -28,28 +28,14 @@ class Profiles:
 
     @classmethod
     def along(cls, axes: Axes, structure: Structure, ground: Ground, spacing_m: float) -> "Profiles":
-        """For trackers that lie about on these axes, whose heights are not used."""
-        piles, run = piles_along(axes.lengths, spacing_m), axes.lengths / np.hypot(1, axes.slope)
-
-        def on_ground(tracker: IntArray, shares: FloatArray) -> tuple[FloatArray, FloatArray]:
-            place = (shares - 0.5) * run[tracker]
-            plan = axes.centres[tracker, :2] + place[:, None] * axes.headings[tracker]
-            return place, np.column_stack([plan, ground.height(*plan.T)])
-
-        pile_place, feet = on_ground(*pile_shares(piles))
-        tracker, number = numbered(2 * piles + 1)
-        node_place, nodes = on_ground(tracker, number / (2 * piles[tracker]))
-
-        # Lay a piece of tracker on the ground from each node to the next, and see how far it must be raised.
-        start = np.flatnonzero(np.diff(tracker) == 0)
-        piece_run = node_place[start + 1] - node_place[start]
-        slope = (nodes[start + 1, 2] - nodes[start, 2]) / piece_run
-        middles, headings = (nodes[start] + nodes[start + 1]) / 2, axes.headings[tracker[start]]
-        undersides = corners_of(middles, headings, slope, 0.0, piece_run * np.hypot(1, slope), structure.underside)
-        raised = np.full(len(nodes) + 1, -np.inf)
-        raised[start + 1] = structure.table.clearance_m - least_gaps(ground, undersides).min(axis=1)
-        floor = nodes[:, 2] + np.fmax(raised[:-1], raised[1:])
-        return cls(piles, pile_place, feet[:, 2], node_place, np.where(np.isfinite(floor), floor, -np.inf))
+        """Sample the ground under trackers that lie about on these axes. The axes' heights are not used."""
+        piles = piles_along(axes.lengths, spacing_m)
+        pile_tracker, pile_share = pile_shares(piles)
+        pile_place, feet = _on_ground(axes, ground, pile_tracker, pile_share)
+        node_tracker, node_number = numbered(2 * piles + 1)
+        node_place, nodes = _on_ground(axes, ground, node_tracker, node_number / (2 * piles[node_tracker]))
+        floor = _floors(axes, structure, ground, node_tracker, node_place, nodes)
+        return cls(piles, pile_place, feet[:, 2], node_place, floor)
 
     @cached_property
     def pile_tracker(self) -> IntArray:
@@ -72,6 +58,42 @@ class Profiles:
         return self.first_node + 2 * self.piles
 
     def of(self, chosen: BoolArray) -> "Profiles":
-        piles, nodes = chosen[self.pile_tracker], chosen[self.node_tracker]
-        at_piles = self.pile_place[piles], self.pile_ground[piles]
-        return Profiles(self.piles[chosen], *at_piles, self.node_place[nodes], self.node_floor[nodes])
+        """Take the profiles of some of the trackers."""
+        piles = chosen[self.pile_tracker]
+        nodes = chosen[self.node_tracker]
+        return Profiles(
+            piles=self.piles[chosen],
+            pile_place=self.pile_place[piles],
+            pile_ground=self.pile_ground[piles],
+            node_place=self.node_place[nodes],
+            node_floor=self.node_floor[nodes],
+        )
+
+
+def _on_ground(axes: Axes, ground: Ground, tracker: IntArray, shares: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Find the places at shares of the way along trackers, and the points (n, 3) of the ground there."""
+    length_in_plan = axes.lengths / np.hypot(1, axes.slope)
+    place = (shares - 0.5) * length_in_plan[tracker]
+    x, y = (axes.centres[tracker, :2] + place[:, None] * axes.headings[tracker]).T
+    return place, np.column_stack([x, y, ground.height(x, y)])
+
+
+def _floors(
+    axes: Axes, structure: Structure, ground: Ground, tracker: IntArray, place: FloatArray, nodes: FloatArray
+) -> FloatArray:
+    """Find the least height of the tube at each node; -inf over no data.
+
+    A piece of tracker is laid on the ground from each node to the next, and raised until it keeps its clearance. A
+    node takes the greater raise of the two pieces that meet there.
+    """
+    start = np.flatnonzero(np.diff(tracker) == 0)
+    end = start + 1
+    run = place[end] - place[start]
+    slope = (nodes[end, 2] - nodes[start, 2]) / run
+    middles = (nodes[start] + nodes[end]) / 2
+    lengths = run * np.hypot(1, slope)
+    undersides = corners_of(middles, axes.headings[tracker[start]], slope, 0.0, lengths, structure.underside)
+    raise_before = np.full(len(nodes) + 1, -np.inf)
+    raise_before[end] = structure.table.clearance_m - least_gaps(ground, undersides).min(axis=1)
+    floor = nodes[:, 2] + np.fmax(raise_before[:-1], raise_before[1:])
+    return np.where(np.isfinite(floor), floor, -np.inf)

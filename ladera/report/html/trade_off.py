@@ -86,7 +86,7 @@ def _rule_cost(subject: Subject, cost: RuleCost) -> Section:
         TradeOffChart.of({ONE_PITCH: cost.frontier}, marks, None),
     ]
     note = "The line is the best yield at each capacity, by a quick model that is set to agree with this plan."
-    title = "What the shade rule costs" if subject.result.work.shade_free else "What other designs would give"
+    title = "What the shade rule costs" if subject.result.design.shade_free else "What other designs would give"
     return Section(title, parts, note, "rule-cost")
 
 

@@ -24,7 +24,9 @@ def worst_miss(drawn, wanted):
 def in_crs(crs):
     plan = plan_of()
     config = plan._result.config.updated({"output.crs": crs, "output.export": []})
-    return Plan(dataclasses.replace(plan._result, work=dataclasses.replace(plan._result.work, config=config)))
+    layout = plan._result.layout
+    layout = dataclasses.replace(layout, areas=(layout.main_area.redesigned(config),))
+    return Plan(dataclasses.replace(plan._result, layout=layout))
 
 
 @pytest.mark.parametrize("kind", SITES)

@@ -34,7 +34,7 @@ NO_EDGE = Edge(np.empty((0, 4, 3)), np.empty((0, 4, 3)))
 
 
 class Aisle(NamedTuple):
-    """The edge across the aisle, with u from the centre of this strip's first column; and room to work in."""
+    """The tables across the aisle, with u measured from this strip's first column; and two scratch arrays."""
 
     edge: Edge
     table: FloatArray
@@ -58,7 +58,7 @@ class Candidate(NamedTuple):
 
 @inner_kernel
 def clear_height(strip: Strip, aisle: Aisle, table: Candidate) -> float:
-    """The least height at which a table neither takes nor casts shade across the aisle, or NaN if there is none."""
+    """Find the least height at which a table neither takes nor casts shade across the aisle; NaN if there is none."""
     model, standing, z = strip.model, aisle.edge.standing, table.low
     front_v, reach = table.v - model.half_depth, SIDE_PITCHES * model.flat_pitch
     first, stop = _first_behind(standing, front_v - reach), _first_behind(standing, front_v + reach)
@@ -100,7 +100,7 @@ def _raised_out_of_shade(
 
 @inner_kernel
 def _shades(aisle: Aisle, other: int, sun: FloatArray, may_lift: bool) -> bool:
-    """Whether the table casts too much shade on a neighbour. Only one that has lift to spare may take any."""
+    """Tell whether the table casts too much shade on a neighbour. Only one with lift to spare may take any."""
     neighbour = aisle.edge.lifted[other] if may_lift else aisle.edge.standing[other]
     allowed = SIDE_SHADE if neighbour[0, 2] > aisle.edge.standing[other, 0, 2] + FREE_M else 0.0
     return hidden_share(neighbour, aisle.table, sun, aisle.scratch) > allowed
@@ -108,7 +108,7 @@ def _shades(aisle: Aisle, other: int, sun: FloatArray, may_lift: bool) -> bool:
 
 @inner_kernel
 def _first_behind(tables: FloatArray, v: float) -> int:
-    """The first table whose front edge is at v or behind it, by bisection."""
+    """Find the first table whose front edge is at v or behind it, by bisection."""
     start, stop = 0, len(tables)
     while start < stop:
         middle = (start + stop) // 2
@@ -126,7 +126,7 @@ def _draw(model: RowModel, table: Candidate, z: float, quad: FloatArray) -> None
 
 
 def edge_of(strip: Strip, rows: np.ndarray) -> Edge:
-    """The last column of a strip's rows, shape (rows, columns) of PLACED, with u from that column's centre."""
+    """Take the last column of a strip's rows, shape (rows, columns) of PLACED, with u measured from that column."""
     lifted, model = rows.copy(), strip.model
     behind, alone = empty_front(rows.shape[1]), empty_front(rows.shape[1])
     behind["z"] = np.nan
@@ -136,7 +136,8 @@ def edge_of(strip: Strip, rows: np.ndarray) -> Edge:
     face = np.array([[[-model.half_depth, -model.half_rise], [model.half_depth, model.half_rise]]])
     centres = np.column_stack([tables["shift"], tables["v"], tables["z"]])
     standing = corners_of(centres, ALONG_U, tables["slope"], 0.0, 2 * model.half_length, face)[:, 0]
-    return Edge(standing, standing + (lifted["z"][present, -1] - tables["z"])[:, None, None] * [0, 0, 1])
+    lift_m = lifted["z"][present, -1] - tables["z"]
+    return Edge(standing, standing + lift_m[:, None, None] * [0, 0, 1])
 
 
 @kernel
@@ -158,9 +159,11 @@ def _lift_all(strip: Strip, rows: np.ndarray, behind: np.ndarray, alone: np.ndar
 @inner_kernel
 def _spare_lift(strip: Strip, alone: np.ndarray, behind: np.ndarray, column: int) -> float:
     table, model = alone[column], strip.model
-    spare = seat_at(strip, int(table.shift / model.stride * PHASES + 0.5), column, table.v).high - table.z
+    shift = int(table.shift / model.stride * PHASES + 0.5)
+    spare = seat_at(strip, shift, column, table.v).high - table.z
     for other in range(max(0, column - model.spread), min(len(behind), column + model.spread + 1)):
         shaded = behind[other]
         if not np.isnan(shaded.z):
-            spare = min(spare, shaded.z - needed_height(strip, alone, other, shaded.v, shaded.shift, shaded.slope)[0])
+            needed, _ = needed_height(strip, alone, other, shaded.v, shaded.shift, shaded.slope)
+            spare = min(spare, shaded.z - needed)
     return spare

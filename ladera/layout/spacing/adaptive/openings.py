@@ -39,7 +39,7 @@ def earliest(strip: Strip, shift: int, front: np.ndarray, column: int, v: float,
 def earliest_beside_aisle(
     strip: Strip, aisle: Aisle, shift: int, front: np.ndarray, v: float, stop: float
 ) -> tuple[float, float]:
-    """`earliest` for the first column, whose table must also be clear of shade across the aisle.
+    """Do as `earliest` does for the first column, whose table must also be clear of shade across the aisle.
 
     Returns that v, and the last v at which the aisle kept the table out, or -inf.
     """
@@ -58,23 +58,25 @@ def earliest_beside_aisle(
 
 @inner_kernel
 def _next_open(strip: Strip, shift: int, column: int, v: float, stop: float) -> float:
-    """The first v, from the one given, at which the boundary and the ground allow a table; or infinity."""
+    """Find the first v, from the one given, at which the boundary and the ground allow a table; or infinity."""
     slivers = strip.is_open.shape[2]
     end = slivers if stop == np.inf else min(slivers, sliver_at(stop, strip.model) + 1)
     first = sliver_at(v, strip.model)
     for sliver in range(first, end):
         if strip.is_open[shift, column, sliver]:
-            return v if sliver == first else strip.model.v0 + sliver * strip.model.v_step / OPEN_PER_STEP + 1e-6
+            if sliver == first:
+                return v
+            return strip.model.v0 + sliver * strip.model.v_step / OPEN_PER_STEP + 1e-6
     return np.inf
 
 
 @inner_kernel
 def _move_to_gain(strip: Strip, shift: int, column: int, v: float, height: float, shadow_fall: float) -> float:
-    """How far to move back to gain a height on the shadow, which falls as the ground may rise."""
+    """Guess how far back a table must move to gain a height over the shadow, from the slopes of shadow and ground."""
     step = sliver_at(v, strip.model) // OPEN_PER_STEP
-    ground_rise = (
-        strip.seats[shift, column, step + 1].high - strip.seats[shift, column, step].high
-    ) / strip.model.v_step
+    here = strip.seats[shift, column, step]
+    behind = strip.seats[shift, column, step + 1]
+    ground_rise = (behind.high - here.high) / strip.model.v_step
     move = height / max(shadow_fall + ground_rise, SLOWEST_GAIN)
     if move > SHORT_MOVE_M:  # fall short on purpose, since the ground bends
         return min(0.85 * move, strip.model.flat_pitch / 3)

@@ -13,18 +13,16 @@ from ladera.layout.spacing.adaptive.states import (
     EMPTY,
     LONGEST_WAIT,
     Rows,
-    Search,
+    StripSearch,
     find_openings,
     fit_beside_aisle,
     new_search,
     rows_of,
 )
-from ladera.layout.spacing.row_fit import advance, row_size, row_worth
-from ladera.layout.spacing.strip import Strip
-from ladera.layout.worksite import WIDEST_PITCH
+from ladera.layout.spacing.row_fit import advance, row_score, row_size
+from ladera.layout.spacing.strip import Strip, pitches_to_try
 from ladera.runtime.kernel import inner_kernel, kernel
 
-PITCH_STEP = 1.02
 WIDEST_TRIED = 1.3  # times the pitch that a subset's second row needs
 SUBSET_COST = 0.15  # in rows: a builder would rather have few subsets
 FIRST_ROW = 0  # the slot of a state that has no pitch yet
@@ -32,47 +30,47 @@ FIRST_ROW = 0  # the slot of a state that has no pitch yet
 
 def regular_rows(strip: Strip, bins_per_pitch: float, beside: Edge) -> Rows:
     """Fill a strip with subsets. The arguments are those of `best_rows`."""
-    model = strip.model
-    steps = np.log(WIDEST_PITCH * model.flat_pitch / model.min_pitch) / np.log(PITCH_STEP)
-    pitches = np.append(np.nan, model.min_pitch * PITCH_STEP ** np.arange(steps))  # by slot
+    pitches = np.append(np.nan, pitches_to_try(strip.model))  # by slot
     search = new_search(strip, bins_per_pitch, len(pitches))
     _search(strip, aisle_beside(beside), search, pitches)
     return rows_of(search, starts_subset=lambda states: states % len(pitches) == FIRST_ROW)
 
 
 @kernel
-def _search(strip: Strip, aisle: Aisle, search: Search, pitches: FloatArray) -> None:
+def _search(strip: Strip, aisle: Aisle, search: StripSearch, pitches: FloatArray) -> None:
     slots, margin = len(pitches), SUBSET_COST * len(search.row)
     most = -1.0
     for first in range(0, len(search.states), slots):
         leader = first
         for state in range(first, first + slots):
-            if _score(strip, search, state) > _score(strip, search, leader):
+            if _net_score(strip, search, state) > _net_score(strip, search, leader):
                 leader = state
-        worth = search.states[leader].tables - search.states[leader].cost
-        if search.states[leader].tables == EMPTY or worth < most - margin:
+        score = search.states[leader].tables - search.states[leader].cost
+        if search.states[leader].tables == EMPTY or score < most - margin:
             continue
         for state in range(first, first + slots):
             # A state that lags by more than a subset's cost does no better than a new subset after the leader.
-            if state and _score(strip, search, state) >= _score(strip, search, leader) - margin:
+            if state and _net_score(strip, search, state) >= _net_score(strip, search, leader) - margin:
                 _go_on(strip, aisle, search, pitches, state)
-        if worth > most:
-            most = worth
+        if score > most:
+            most = score
             _start_subsets(strip, aisle, search, slots, leader)
 
 
 @inner_kernel
-def _go_on(strip: Strip, aisle: Aisle, search: Search, pitches: FloatArray, state: int) -> None:
+def _go_on(strip: Strip, aisle: Aisle, search: StripSearch, pitches: FloatArray, state: int) -> None:
     """Offer the next row at the state's own pitch; or, after a subset's first row, at each pitch that might do."""
     v, own_slot = search.states[state].v, state % len(pitches)
-    needed = find_openings(strip, search, state, v + strip.model.min_pitch) - v if own_slot == FIRST_ROW else np.nan
+    needed = np.nan
+    if own_slot == FIRST_ROW:
+        needed = find_openings(strip, search, state, v + strip.model.min_pitch) - v
     for slot in range(1, len(pitches)):
         if slot == own_slot or needed <= pitches[slot] <= WIDEST_TRIED * needed:
             _offer_row(strip, aisle, search, len(pitches), state, slot, v + pitches[slot])
 
 
 @inner_kernel
-def _start_subsets(strip: Strip, aisle: Aisle, search: Search, slots: int, state: int) -> None:
+def _start_subsets(strip: Strip, aisle: Aisle, search: StripSearch, slots: int, state: int) -> None:
     """Offer a first row at each column's opening, and where the first column also clears the aisle."""
     pitch, start, found = strip.model.flat_pitch, search.states[state].v + strip.model.min_pitch, False
     while not found and start < np.inf:
@@ -86,19 +84,20 @@ def _start_subsets(strip: Strip, aisle: Aisle, search: Search, slots: int, state
 
 
 @inner_kernel
-def _offer_row(strip: Strip, aisle: Aisle, search: Search, slots: int, state: int, slot: int, v: float) -> bool:
+def _offer_row(strip: Strip, aisle: Aisle, search: StripSearch, slots: int, state: int, slot: int, v: float) -> bool:
     """Fit a row, and keep it as a state if it beats the one in its bin and slot. Returns whether it has any table."""
-    target = (max(int((v - strip.model.v0) / search.bin_m), state // slots) + 1) * slots + slot
+    own_bin = int((v - strip.model.v0) / search.bin_m)
+    target = (max(own_bin, state // slots) + 1) * slots + slot
     if target >= len(search.states):
         return False
     fit_beside_aisle(strip, aisle, search, state, 0, v)
     size, old = row_size(search.row), search.states[state]
-    tables, cost, in_subset = old.tables + row_worth(search.row, strip.model), old.cost, old.in_subset + size
+    tables, cost, in_subset = old.tables + row_score(search.row, strip.model), old.cost, old.in_subset + size
     if slot == FIRST_ROW:
         if old.in_subset < strip.model.least_subset:  # it will be left out
             tables -= old.in_subset
         cost, in_subset = cost + SUBSET_COST * len(search.row), size
-    if size and tables - cost - _rows_worth_up_to(strip, search, v) > _score(strip, search, target):
+    if size and tables - cost - _tables_of_ground_up_to(strip, search, v) > _net_score(strip, search, target):
         advance(search.fronts[state], search.row, search.fronts[target])
         new = search.states[target]
         new.v, new.tables, new.cost, new.in_subset, new.parent = v, tables, cost, in_subset, state
@@ -106,14 +105,14 @@ def _offer_row(strip: Strip, aisle: Aisle, search: Search, slots: int, state: in
 
 
 @inner_kernel
-def _score(strip: Strip, search: Search, state: int) -> float:
-    """A state's worth, less that of the ground which it has used."""
+def _net_score(strip: Strip, search: StripSearch, state: int) -> float:
+    """Give a state's score, less the tables that the ground which it has used would hold if it were level."""
     record = search.states[state]
-    return (
-        -np.inf if record.tables == EMPTY else record.tables - record.cost - _rows_worth_up_to(strip, search, record.v)
-    )
+    if record.tables == EMPTY:
+        return -np.inf
+    return record.tables - record.cost - _tables_of_ground_up_to(strip, search, record.v)
 
 
 @inner_kernel
-def _rows_worth_up_to(strip: Strip, search: Search, v: float) -> float:
+def _tables_of_ground_up_to(strip: Strip, search: StripSearch, v: float) -> float:
     return len(search.row) * (v - strip.model.v0) / strip.model.flat_pitch

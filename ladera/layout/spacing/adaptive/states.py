@@ -17,7 +17,7 @@ EMPTY = -1e9
 STATE = np.dtype(
     [
         ("v", "f8"),  # of its last row
-        ("tables", "f8"),  # the worth of all its rows, as `row_worth` counts it; or EMPTY
+        ("tables", "f8"),  # the score of all its rows, as `row_score` counts it; or EMPTY
         ("cost", "f8"),  # of its shifts or its subsets, in tables. It only settles which state goes on
         ("in_subset", "i8"),  # the tables of its last subset
         ("parent", "i8"),
@@ -25,7 +25,9 @@ STATE = np.dtype(
 )
 
 
-class Search(NamedTuple):
+class StripSearch(NamedTuple):
+    """The arrays in which the dynamic programme for one strip works."""
+
     bin_m: float
     states: np.ndarray  # of STATE: the best in each bin of v, for each slot. The first is the empty strip
     fronts: np.ndarray  # (states, columns) of PLACED: the last table of each column, in each state
@@ -38,22 +40,23 @@ class Rows(NamedTuple):
     """A filled strip."""
 
     tables: np.ndarray  # (rows, columns) of PLACED, from front to back, with NaN for no table
-    worth: float  # about its number of tables
+    score: float  # about its number of tables
     subset: IntArray  # of each row
 
 
-def new_search(strip: Strip, bins_per_pitch: float, slots: int = 1) -> Search:
-    model, (shifts, columns, steps) = strip.model, strip.seats.shape
+def new_search(strip: Strip, bins_per_pitch: float, slots: int = 1) -> StripSearch:
+    model = strip.model
+    shifts, columns, steps = strip.seats.shape
     bin_m = min(model.flat_pitch / bins_per_pitch, model.min_pitch)
     count = slots * (int(steps * model.v_step / bin_m) + 3)
     states, fronts = np.zeros(count, STATE), np.empty((count, columns), PLACED)
     states["tables"][1:] = EMPTY
     states["v"][0], fronts[0] = model.v0 - model.min_pitch + 1e-9, empty_front(columns)
-    return Search(bin_m, states, fronts, np.empty(columns), np.empty(shifts), np.empty(columns, PLACED))
+    return StripSearch(bin_m, states, fronts, np.empty(columns), np.empty(shifts), np.empty(columns, PLACED))
 
 
-def rows_of(search: Search, starts_subset: Callable[[IntArray], BoolArray] | None = None) -> Rows:
-    """The rows of the best state. With no rule for which states start a subset, they are all one."""
+def rows_of(search: StripSearch, starts_subset: Callable[[IntArray], BoolArray] | None = None) -> Rows:
+    """Collect the rows of the best state. They are all one subset, unless `starts_subset` says where others start."""
     states, chain = search.states, np.empty(len(search.states), np.int64)
     best = int(states["tables"].argmax())
     chain = chain[_trace_back(states, best, chain) :]
@@ -65,7 +68,7 @@ def rows_of(search: Search, starts_subset: Callable[[IntArray], BoolArray] | Non
 
 @kernel
 def _trace_back(states: np.ndarray, state: int, chain: IntArray) -> int:
-    """Write a state and its forebears at the end of `chain`, and return where they start."""
+    """Write a state and those that led to it at the end of `chain`, and return the index of the first."""
     start = len(chain)
     while state:
         start -= 1
@@ -75,24 +78,23 @@ def _trace_back(states: np.ndarray, state: int, chain: IntArray) -> int:
 
 
 @inner_kernel
-def find_openings(strip: Strip, search: Search, state: int, start: float) -> float:
-    """Find each column's opening, up to a pitch behind the first of them, and return that first."""
+def find_openings(strip: Strip, search: StripSearch, state: int, start: float) -> float:
+    """Find the first v at which each column can take a table, and return the least. Far later ones are infinite."""
     pitch, first = strip.model.flat_pitch, np.inf
     stop = start + 2 * pitch  # looking far is slow, and seldom needed
     while True:
         for column in range(len(search.openings)):
-            search.openings[column] = earliest(strip, 0, search.fronts[state], column, start, min(stop, first + pitch))[
-                0
-            ]
-            first = min(first, search.openings[column])
+            opening, _ = earliest(strip, 0, search.fronts[state], column, start, min(stop, first + pitch))
+            search.openings[column] = opening
+            first = min(first, opening)
         if first + pitch < stop or stop == np.inf:
             return first
         stop = np.inf
 
 
 @inner_kernel
-def fit_beside_aisle(strip: Strip, aisle: Aisle, search: Search, state: int, shift: int, v: float) -> bool:
-    """Fill `search.row`. Returns whether its first table fitted before the aisle was looked at."""
+def fit_beside_aisle(strip: Strip, aisle: Aisle, search: StripSearch, state: int, shift: int, v: float) -> bool:
+    """Fit a row into `search.row`. Returns whether its first table would fit, were it not for the aisle beside it."""
     needed = fit_row(strip, shift, search.fronts[state], v, search.row)
     first = search.row[0]
     if np.isnan(first.z):

@@ -13,13 +13,13 @@ from ladera.layout.spacing.adaptive.states import (
     EMPTY,
     LONGEST_WAIT,
     Rows,
-    Search,
+    StripSearch,
     find_openings,
     fit_beside_aisle,
     new_search,
     rows_of,
 )
-from ladera.layout.spacing.row_fit import advance, row_size, row_worth
+from ladera.layout.spacing.row_fit import advance, row_score, row_size
 from ladera.layout.spacing.strip import Strip, sliver_at
 from ladera.runtime.kernel import inner_kernel, kernel
 
@@ -42,19 +42,19 @@ def best_rows(strip: Strip, bins_per_pitch: float, beside: Edge = NO_EDGE) -> Ro
 
 
 @kernel
-def _search(strip: Strip, aisle: Aisle, search: Search) -> None:
+def _search(strip: Strip, aisle: Aisle, search: StripSearch) -> None:
     most = -1.0
     for state in range(len(search.states)):
-        worth = search.states[state].tables - search.states[state].cost
-        if worth > most:  # otherwise the bin is empty, or an earlier state is as good
-            most = worth
+        score = search.states[state].tables - search.states[state].cost
+        if score > most:  # otherwise the bin is empty, or an earlier state is as good
+            most = score
             v = search.states[state].v + strip.model.min_pitch
             while v < np.inf:
                 v = _expand(strip, aisle, search, state, v)
 
 
 @inner_kernel
-def _expand(strip: Strip, aisle: Aisle, search: Search, state: int, start: float) -> float:
+def _expand(strip: Strip, aisle: Aisle, search: StripSearch, state: int, start: float) -> float:
     """Add a state's successors from v = `start`. If the aisle blocks them all, returns where to look next."""
     first, found = find_openings(strip, search, state, start), False
     for column in range(len(search.openings)):
@@ -65,15 +65,15 @@ def _expand(strip: Strip, aisle: Aisle, search: Search, state: int, start: float
 
 
 @inner_kernel
-def _try_rows(strip: Strip, aisle: Aisle, search: Search, state: int, v: float) -> bool:
+def _try_rows(strip: Strip, aisle: Aisle, search: StripSearch, state: int, v: float) -> bool:
     """Offer the row at v. If its first table is kept out, also offer it after a wait, at each shift in turn.
 
     Returns whether the state has a successor here.
     """
     shifts, pitch = len(strip.seats), strip.model.flat_pitch
     shut_out = shifts > 1 and not strip.is_open[0, 0, sliver_at(v, strip.model)]
-    most_worth = _columns_open_by(search, v) + (1 if shut_out else 0) - strip.model.run_cost
-    if not _improves(strip, search, state, v, most_worth, 0):
+    most_score = _columns_open_by(search, v) + (1 if shut_out else 0) - strip.model.run_cost
+    if not _improves(strip, search, state, v, most_score, 0):
         return True
     found, latest = False, np.inf
     for attempt in range(shifts + 1):
@@ -95,7 +95,7 @@ def _try_rows(strip: Strip, aisle: Aisle, search: Search, state: int, v: float) 
 
 
 @inner_kernel
-def _columns_open_by(search: Search, v: float) -> int:
+def _columns_open_by(search: StripSearch, v: float) -> int:
     count = 0
     for column in range(len(search.openings)):
         if search.openings[column] <= v:
@@ -104,8 +104,11 @@ def _columns_open_by(search: Search, v: float) -> int:
 
 
 @inner_kernel
-def _find_waits(strip: Strip, aisle: Aisle, search: Search, state: int, v: float) -> None:
-    """A smaller shift leaves a narrower aisle and cannot wait less, so each takes up where the last ended."""
+def _find_waits(strip: Strip, aisle: Aisle, search: StripSearch, state: int, v: float) -> None:
+    """Find how far back the first table must move to clear the aisle, at each shift.
+
+    A smaller shift leaves a narrower aisle, and cannot need less. So each search starts where the last one ended.
+    """
     step, stop = WAIT_STEP * strip.model.flat_pitch, v + LONGEST_WAIT * strip.model.flat_pitch
     start = v
     for shift in range(len(search.waits) - 1, -1, -1):
@@ -114,38 +117,41 @@ def _find_waits(strip: Strip, aisle: Aisle, search: Search, state: int, v: float
 
 
 @inner_kernel
-def _after_waiting(strip: Strip, search: Search, state: int, shift: int, v: float) -> float:
-    """Where a shifted row must stand for its first table to fit, and the others too if they need only a little more."""
+def _after_waiting(strip: Strip, search: StripSearch, state: int, shift: int, v: float) -> float:
+    """Find the v at which a shifted row's first table fits, moved back a little more if that lets others fit too."""
     row_v, front = search.waits[shift], search.fronts[state]
     for column in range(1, len(search.openings)):
         if search.openings[column] <= v:
-            later = earliest(strip, shift, front, column, row_v, row_v + 2 * WAIT_STEP * strip.model.flat_pitch)[0]
-            row_v = later if later < np.inf else row_v
+            later, _ = earliest(strip, shift, front, column, row_v, row_v + 2 * WAIT_STEP * strip.model.flat_pitch)
+            if later < np.inf:
+                row_v = later
     return row_v
 
 
 @inner_kernel
-def _offer_row(strip: Strip, search: Search, state: int, shift: int, v: float) -> bool:
+def _offer_row(strip: Strip, search: StripSearch, state: int, shift: int, v: float) -> bool:
     """Keep `search.row` as a new state if it beats the one in its bin. Returns whether it has any table."""
-    size, worth = row_size(search.row), row_worth(search.row, strip.model)
-    if size and _improves(strip, search, state, v, worth, shift):
+    size, score = row_size(search.row), row_score(search.row, strip.model)
+    if size and _improves(strip, search, state, v, score, shift):
         target = _bin_after(strip, search, state, v)
         advance(search.fronts[state], search.row, search.fronts[target])
         old, new = search.states[state], search.states[target]
-        new.v, new.tables, new.cost, new.parent = v, old.tables + worth, old.cost + shift * SHIFT_COST, state
+        new.v, new.tables, new.cost, new.parent = v, old.tables + score, old.cost + shift * SHIFT_COST, state
     return size > 0
 
 
 @inner_kernel
-def _improves(strip: Strip, search: Search, state: int, v: float, worth: float, shift: int) -> bool:
-    """Whether a row beats what is in its bin. A table is worth its share of a pitch, so a later row must hold more."""
+def _improves(strip: Strip, search: StripSearch, state: int, v: float, score: float, shift: int) -> bool:
+    """Tell whether a row beats the state in its bin. A row that stands farther back must hold more, to pay for that."""
     old, rival = search.states[state], search.states[_bin_after(strip, search, state, v)]
     if rival.tables == EMPTY:
         return True
     delay = len(search.row) * (v - rival.v) / strip.model.flat_pitch
-    return old.tables + worth - rival.tables - delay - (old.cost + shift * SHIFT_COST - rival.cost) > 1e-9
+    more_tables = old.tables + score - rival.tables - delay
+    more_cost = old.cost + shift * SHIFT_COST - rival.cost
+    return more_tables - more_cost > 1e-9
 
 
 @inner_kernel
-def _bin_after(strip: Strip, search: Search, state: int, v: float) -> int:
+def _bin_after(strip: Strip, search: StripSearch, state: int, v: float) -> int:
     return max(int((v - strip.model.v0) / search.bin_m), state) + 1
