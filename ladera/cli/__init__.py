@@ -68,6 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.simplefilter("default", LaderaWarning)
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             args = build_parser().parse_args(_with_negative_values_attached(sys.argv[1:] if argv is None else argv))
+            args.is_command = argv is None  # and not a call from another program, whose process is not ours
             return args.run(args) or 0
     except LaderaError as error:
         print("ladera:", *str(error).split(), file=sys.stderr)

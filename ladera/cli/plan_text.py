@@ -2,17 +2,19 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ladera.cli.flags import print_json, print_warnings
 from ladera.cli.progress_bar import progress_bar
+from ladera.cli.warm_up import warm_up
 from ladera.io.write.markup import printable
 from ladera.report.text.appraisal import feasibility_sections
 from ladera.report.text.trade_off import optimum_in_words, rule_cost_in_words
 from ladera.report.text.wording import area, area_unit, counted, shade_cost, span
-from ladera.runtime.fork import forking_allowed
 from ladera.runtime.progress import stage
+from ladera.runtime.second_process import second_process
 from ladera.terrain.surface import SURFACES
 
 if TYPE_CHECKING:
@@ -21,10 +23,8 @@ if TYPE_CHECKING:
 
 def run_and_write(make: Callable[[], "Plan"], args: argparse.Namespace) -> tuple[dict[str, Any], Path]:
     """Make a plan and write it, under one progress bar, and then show it. Returns its summary and its folder."""
-    from ladera.pipeline.warm_up import warming_up
-
-    with progress_bar(), forking_allowed():
-        with stage(None, 0.8), warming_up():
+    with progress_bar(), second_process(warm_up) if args.is_command else nullcontext():
+        with stage(None, 0.8):
             plan = make()
         with stage(None, 0.2):
             folder = plan.write(args.output)

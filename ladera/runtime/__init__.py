@@ -1,1 +1,1 @@
-"""How the work runs: compiled kernels, threads and progress."""
+"""How the work runs: compiled kernels, threads, a second process, and progress."""

@@ -9,14 +9,15 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
 from ladera.errors import InputError, warn
 from ladera.io.files import FilePath
 from ladera.io.write.staging import remove_abandoned, staging_folder
-from ladera.runtime.fork import meanwhile
-from ladera.runtime.progress import advance
+from ladera.runtime.progress import advance, stage
+from ladera.runtime.second_process import meanwhile
 from ladera.runtime.threads import side_by_side
 
 Writer: TypeAlias = Callable[[Path], object]
@@ -83,18 +84,21 @@ def json_writer(content: object) -> Writer:
 
 
 def _write_all(files: Mapping[str, Writer], folder: Path) -> None:
-    """Pictures and pages take about as long as all the rest, so they are drawn meanwhile."""
-
-    def write(names: list[str]) -> None:
-        for done, name in enumerate(names, 1):
-            files[name](folder / name)
-            advance(done / len(files))
-
-    drawn = [name for name in files if name.endswith((".png", ".html"))]
-    with meanwhile(lambda: write(drawn)) as finished:
-        write([name for name in files if name not in drawn])
+    """Write the files. Pictures and pages take as long as all the rest, so a second process may draw them."""
+    drawn = {name: writer for name, writer in files.items() if name.endswith((".png", ".html"))}
+    others = {name: writer for name, writer in files.items() if name not in drawn}
+    with meanwhile(partial(_write_each, drawn, folder)) as finished:
+        with stage(None, 0.5):
+            _write_each(others, folder)
         if not finished():
-            write(drawn)
+            with stage(None, 0.5):
+                _write_each(drawn, folder)
+
+
+def _write_each(files: Mapping[str, Writer], folder: Path) -> None:
+    for done, (name, writer) in enumerate(files.items(), 1):
+        writer(folder / name)
+        advance(done / len(files))
 
 
 def _swap(out: Path, staging: Path, new: Digests, listing: str) -> None:
