@@ -1,0 +1,123 @@
+import numpy as np
+import pytest
+import shapely
+
+from ladera.civil.roads.corridors import corridors
+from ladera.civil.roads.network import Network
+from ladera.civil.roads.planner import planned_network
+from ladera.civil.roads.spurs import add_spurs
+from tests.civil.roads.scenes import costs_of, line, places, racks_at, router_of
+
+NO_GATES = np.empty((0, 2))
+
+
+def network_of(lines, centres, **ground):
+    network = Network(costs_of(max_distance_m=20, **ground), np.array(centres, float))
+    for each in lines:
+        network.add(each, "lane")
+    return network
+
+
+def built_lines(network):
+    return shapely.multilinestrings(network.segments(network.built))
+
+
+def test_a_road_serves_the_racks_within_reach_of_any_point_of_it():
+    centres = [(54, 69.9), (54, 70.1), (109.9, 50), (105, 65), (31, 50), (29, 50)]
+    network = network_of([line((50, 50), (90, 50))], centres)
+    assert network.served(network.built).tolist() == [True, False, True, False, True, False]
+
+
+def test_lines_join_at_their_ends_and_fall_into_chains_at_a_junction():
+    tee = [line((10, 50), (50, 50)), line((50, 50), (90, 50)), line((50, 50), (50, 74))]
+    network = network_of([*tee, line((120, 50), (152, 50))], [(0, 0)])
+    assert [network.lengths[piece].sum() for piece in network.pieces(network.built)] == [104, 32]
+    assert sorted(network.lengths[chain].sum() for chain in network.chains()) == [24, 32, 40, 40]
+    assert network.dead_ends(network.built) == 5
+    assert np.sort(network.distances(0, network.built))[[13, 14]] == pytest.approx([80, np.inf])
+
+
+def test_an_edge_through_an_exclusion_is_not_built_and_a_wet_one_is_dear():
+    ground = {"closed": shapely.box(29, 0, 31, 100), "wet": shapely.box(67, 0, 73, 100)}
+    network = network_of([line((10, 50), (90, 50))], [(0, 0)], **ground)
+    assert np.flatnonzero(~network.built).tolist() == [2]
+    assert np.flatnonzero(network.surcharge).tolist() == [2, 7]
+    assert network.surcharge[7] == pytest.approx(6 * 12, rel=0.05)
+
+
+def test_a_dead_end_is_taken_back_to_one_edge_past_the_last_that_a_rack_needs():
+    network = network_of([line((10, 50), (170, 50))], [(78, 69.9)])
+    network.kept = np.array([0])
+    network.trim_dead_ends()
+    assert built_lines(network).bounds == (10, 50, 90, 50)
+
+
+def test_a_road_is_dropped_only_if_no_rack_and_no_gate_needs_it():
+    network = network_of([line((10, y), (90, y)) for y in (10, 40, 70, 90)], [(50, 80), (50, 45)])
+    network.kept = np.array([0])
+    for piece in network.pieces(network.built):
+        network.drop_if_needless(piece)
+    assert sorted(set(network.places[network.nodes(network.built), 1])) == [10, 40, 90]
+
+
+def test_a_spur_stops_once_its_rack_is_well_within_reach():
+    router = router_of(racks_at((150, 50)), max_distance_m=50)
+    network = Network(router.costs, router.racks.centres)
+    network.add(line((10, 10), (10, 90)), "perimeter")
+    add_spurs(network, router)
+    assert network.served(network.built).all()
+    assert network.lengths[network.kinds == "spur"].sum() == pytest.approx(140 - 0.8 * 50, abs=2)
+
+
+def test_lanes_are_cut_where_they_meet_the_ring():
+    rings, lanes = corridors(np.array([shapely.box(0, 0, 200, 100).exterior]), np.array([60.0, 300.0]))
+    assert places(lanes) == [[60, 0], [60, 100]]
+    assert shapely.length(rings).sum() == pytest.approx(600)
+    assert not shapely.dwithin(shapely.boundary(rings), shapely.Point(0, 0), 10).any()
+
+
+LARGE = shapely.box(0, 0, 400, 300)
+RACKS = racks_at(*[(x, y) for x in range(30, 380, 34) for y in range(30, 280, 30)], size=0.1)
+
+
+def planned(lanes_u=(200,), gates=NO_GATES, racks=RACKS, max_distance_m=100, **ground):
+    rings, lanes = corridors(np.array([shapely.box(4, 4, 396, 296).exterior]), np.array(lanes_u, float))
+    router = router_of(racks, parcel=LARGE, max_distance_m=max_distance_m, **ground)
+    network = planned_network(router, rings, lanes, gates)
+    assert network.served(network.built).all()
+    assert len(network.pieces(network.built)) == 1
+    return network
+
+
+def test_a_lane_that_no_rack_needs_is_left_out():
+    network = planned(max_distance_m=160)
+    assert not (network.built & (network.kinds == "lane")).any()
+
+
+def test_a_side_of_the_ring_that_no_rack_needs_is_left_out_unless_it_has_a_gate():
+    west_half = racks_at(*[(x, y) for x in (30, 90, 150) for y in range(30, 280, 30)])
+    assert built_lines(planned((), racks=west_half, max_distance_m=150)).bounds[2] < 200
+    with_gate = planned((), np.array([[400.0, 150.0]]), west_half, 150)
+    assert built_lines(with_gate).distance(shapely.Point(396, 150)) < 8
+
+
+def test_a_short_loop_is_kept_since_its_dead_ends_would_cost_more():
+    near_every_side = racks_at(*[(x, y) for x in range(24, 390, 50) for y in (24, 276)], (24, 100), (24, 200))
+    network = planned((), racks=racks_at(*near_every_side.centres, (376, 100), (376, 200)), max_distance_m=30)
+    assert network.dead_ends(network.built) == 0
+
+
+def test_a_square_crossing_of_a_stream_is_kept():
+    stream = shapely.box(-10, 145, 14, 155)
+    along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.01)
+    roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, wet=stream))
+    assert roads.intersection(stream).length == pytest.approx(10)
+
+
+@pytest.mark.parametrize("kind", ["wet", "closed"])
+def test_the_perimeter_road_goes_round_a_pond_on_the_boundary(kind):
+    pond = shapely.box(-10, 130, 14, 170)
+    along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.01)
+    roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, **{kind: pond}))
+    assert roads.intersection(pond).length < 5
+    assert roads.length < 330
