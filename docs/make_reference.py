@@ -48,6 +48,8 @@ def _markdown(docstring: str) -> str:
         if title == "Other Parameters":
             which = " for reading files" if "tilt : " not in text else ""
             parts.append(f"It also takes the [options](#options){which}.")
+        elif title == "Examples":
+            parts += ["**Example**", f"```pycon\n{text}\n```"]
         else:
             parts += [f"**{title}**", _entries(text)]
     return "\n\n".join(parts)

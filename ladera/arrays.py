@@ -13,7 +13,7 @@ Bounds: TypeAlias = tuple[float, float, float, float]  # west, south, east, nort
 
 
 def sum_by(group: IntArray, values: FloatArray, groups: int = 0) -> FloatArray:
-    """The sum of the values in each group, for at least so many groups."""
+    """Add up the values in each group, for at least so many groups."""
     return np.bincount(group, values, groups).astype(float)
 
 

@@ -1,5 +1,6 @@
 """The README and the manual do what they show."""
 
+import doctest
 import inspect
 import re
 import shutil
@@ -16,6 +17,7 @@ from tests.manual import PAGES, ROOT, anchors, blocks, commands, furnish, prose
 
 pytestmark = pytest.mark.slow
 
+FUNCTIONS = [name for name in ladera.__all__ if inspect.isfunction(getattr(ladera, name))]
 WITH_CODE = [page for page in PAGES if any(kind == "python" or [*commands(text)] for kind, text in blocks(page))]
 
 
@@ -56,6 +58,16 @@ def test_a_page_runs_from_top_to_bottom_and_prints_what_it_shows(
                 printed, complaint = capsys.readouterr()
                 judged = words[0] == "check" and "Faulty tables" in printed  # and so exits 1
                 assert code == judged, f"ladera {' '.join(words)}\n{printed}{complaint}"
+
+
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "optimize"])
+def test_the_example_in_a_public_functions_docstring_runs(name, furnished, services, tmp_path, monkeypatch):
+    shutil.copytree(furnished, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("ladera.api.demo.SAMPLE", tmp_path / "sample_dem")
+    example = doctest.DocTestParser().get_doctest(getattr(ladera, name).__doc__, {"ladera": ladera}, name, None, 0)
+    failed, attempted = doctest.DocTestRunner().run(example)
+    assert attempted and not failed
 
 
 def test_every_command_is_shown():

@@ -49,6 +49,12 @@ def adapt(
     dict
         What `ladera adapt --json` prints. `ghi` and `temp_air` say how well the two agree before and after, on weeks
         held out of the fit.
+
+    Examples
+    --------
+    >>> found = ladera.adapt("satellite.csv", "station.csv", output="site.csv")
+    >>> found["adapted_ghi_kwh_m2"] < found["satellite_ghi_kwh_m2"]  # this satellite reads too high
+    True
     """
     chosen = load_config(config, settings)
     path = Path(output).expanduser()

@@ -42,6 +42,12 @@ def baseline(
     -------
     dict
         What `ladera baseline --json` prints.
+
+    Examples
+    --------
+    >>> found = ladera.baseline("examples/bills.csv")
+    >>> found["driver"], found["accepted"]
+    ('cdd × occupancy', True)
     """
     for flag, base in (("cooling", cooling_base), ("heating", heating_base)):
         if base is not None and not BASE_RANGE_C[0] <= base <= BASE_RANGE_C[1]:

@@ -121,6 +121,13 @@ def check(
     -------
     Plan
         It also has `faults`, a GeoDataFrame of the faulty tables, and `summary["faults"]`, their ids by fault.
+
+    Examples
+    --------
+    >>> drawn = ladera.plan("sample_dem/dem.tif", "sample_dem/parcel.geojson", spacing="flat").tables
+    >>> checked = ladera.check("sample_dem/dem.tif", drawn)
+    >>> len(checked.summary["faults"]["shaded"]) > 0  # the pitch of level ground is too close on these hills
+    True
     """
     with collect_warnings() as warnings, collect_accounts() as accounts, watching(progress, cancel):
         file = existing_file(tables) if isinstance(tables, str | os.PathLike) else None

@@ -36,6 +36,11 @@ def demo(
     Returns
     -------
     Plan
+
+    Examples
+    --------
+    >>> ladera.demo().summary["shade"]["shaded_tables"]
+    0
     """
     weather = str(files("pvlib") / "data" / "723170TYA.CSV")
     dem, parcel, pond = (SAMPLE / name for name in ("dem.tif", "parcel.geojson", "pond.geojson"))

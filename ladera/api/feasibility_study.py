@@ -52,6 +52,12 @@ def feasibility_study(
     -------
     dict
         What `ladera feasibility --json` prints.
+
+    Examples
+    --------
+    >>> prices = {"finance.cost_per_kwp": 700, "finance.export_tariff": 0.06}
+    >>> ladera.feasibility_study(kwp=1000, annual_mwh=1500, settings=prices)["finance"]["capital"]
+    700000.0
     """
     with collect_warnings() as warnings:
         _check_size(kwp, annual_mwh)

@@ -59,6 +59,11 @@ def fetch(
     dict
         `dem`, a list of paths, and `weather`, a path or None: give both to `plan`. Also the content of source.json:
         `source`, `resolution_m`, `bare_earth`, `credit` and `warnings`. `bare_earth` is None if it is not known.
+
+    Examples
+    --------
+    >>> fetched = ladera.fetch("parcel.kml", "terrain")
+    >>> plan = ladera.plan(fetched["dem"], "parcel.kml")
     """
     if source not in ("auto", *SOURCES):
         raise InputError(f"--source is {str(source)[:40]!r}, but must be auto, {', '.join(SOURCES)}.")

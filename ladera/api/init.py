@@ -19,6 +19,11 @@ def init(path: str | os.PathLike[str] = "ladera.toml") -> Path:
     -------
     Path
         The file.
+
+    Examples
+    --------
+    >>> ladera.init("site.toml").name
+    'site.toml'
     """
     try:
         with Path(path).open("x", encoding="utf-8") as file:

@@ -45,6 +45,12 @@ def inspect(
     dict
         What `ladera inspect --json` prints: `inputs`, as in summary.json, and `warnings`. A file that a plan would
         refuse has the reason under `error`, beside all that was read before it.
+
+    Examples
+    --------
+    >>> (read,) = ladera.inspect("sample_dem/dem.tif")["inputs"]
+    >>> read["error"] is None
+    True
     """
     paths = [files] if isinstance(files, str | os.PathLike) else files
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):

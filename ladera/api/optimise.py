@@ -93,6 +93,12 @@ def optimise(
         If a file or a setting is wrong.
     NoResultError
         If no table fits, or no design meets the limits. The message names the nearest.
+
+    Examples
+    --------
+    >>> best = ladera.optimise("sample_dem/dem.tif", "sample_dem/parcel.geojson", ghi=1570, tilt=20)
+    >>> best.summary["energy"]["annual_mwh"] > best.summary["optimum"]["default"]["annual_mwh"]
+    True
     """
     with collect_warnings() as warnings, collect_accounts() as accounts, watching(progress, cancel):
         given = given_values(config, settings, options)

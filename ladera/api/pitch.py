@@ -66,6 +66,12 @@ def pitch(
     -------
     dict
         What `ladera pitch --json` prints.
+
+    Examples
+    --------
+    >>> found = ladera.pitch(latitude=40, width=4, tilt=30, shade_angle=45)
+    >>> round(found["pitch_m"], 2)
+    5.46
     """
     for flag, value, low, high in (
         ("latitude", latitude, -90, 90),
@@ -91,7 +97,8 @@ def pitch(
         if shade_angle and (design_hour or design_day or timezone):
             warn("--design-hour, --design-day and --timezone have no effect with --shade-angle.")
         layout = ResolvedLayout(**vars(settled_window(given, latitude)))
-    rule, frame = rule_of(layout, latitude, MINUTE), RowFrame(facing)
+    rule = rule_of(layout, latitude, MINUTE)
+    frame = RowFrame(facing)
     suns = frame.from_local(rule.suns)
     along, across = frame.from_local(np.tan(np.radians([slope_east, slope_north])))
     rise = equations.back_edge_rise(width, tilt, along, across)
@@ -123,7 +130,8 @@ def pitch(
 
 
 def _clock_window(latitude: float, longitude: float, timezone: str, layout: ResolvedLayout) -> list[str]:
-    zone, hour = _zone(timezone), layout.design_hour
+    zone = _zone(timezone)
+    hour = layout.design_hour
     month_day = layout.design_day.replace("solstice", "12-21" if latitude >= 0 else "06-21")
     day = dt.datetime.fromisoformat(f"{dt.date.today().year}-{month_day}T00:00Z")
     to_utc = -longitude / 15 - equation_of_time(day.timetuple().tm_yday) / 60

@@ -65,6 +65,13 @@ def plan(
         If a file or a setting is wrong.
     NoResultError
         If no table fits.
+
+    Examples
+    --------
+    >>> plan = ladera.plan("sample_dem/dem.tif", "sample_dem/parcel.geojson", ghi=1570, tilt=20, pitch=8)
+    >>> plan.summary["layout"]["pitch_m"]["median"]
+    8.0
+    >>> folder = plan.write("ladera-out")
     """
     with collect_warnings() as warnings, collect_accounts() as accounts, watching(progress, cancel):
         given = given_values(config, settings, options)

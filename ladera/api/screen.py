@@ -76,6 +76,12 @@ def screen(
     GeoDataFrame
         The parcels, best first, with their own attributes. `attrs` has the run's `warnings`, and how many results it
         `resumed` from an earlier run.
+
+    Examples
+    --------
+    >>> ranked = ladera.screen("sample_dem/dem.tif", "sample_dem/plots.geojson", ghi=1570, rank="dc_kwp")
+    >>> ranked["dc_kwp"].is_monotonic_decreasing
+    True
     """
     if top < 0:
         raise InputError(f"--top is {top}, but must be 0 or more.")
@@ -112,5 +118,6 @@ def _with_attributes(table: pd.DataFrame, shapes: gpd.GeoDataFrame) -> gpd.GeoDa
     own = pd.DataFrame(shapes).drop(columns=shapes.geometry.name)
     own = own.drop(columns="layer") if own["layer"].nunique() == 1 else own
     taken = {name.lower() for name in table.columns}
-    own = own.rename(columns=lambda name: f"parcel_{name}" if str(name).lower() in taken else name)
+    clashing = [name for name in own.columns if str(name).lower() in taken]
+    own = own.rename(columns={name: f"parcel_{name}" for name in clashing})
     return gpd.GeoDataFrame(pd.concat([table, own], axis=1), geometry=shapes.geometry.to_numpy(), crs=4326)

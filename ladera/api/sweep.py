@@ -83,6 +83,13 @@ def sweep(
     DataFrame
         A row for each design. `best_trade_off` marks those that no other beats on both capacity and yield per kWp.
         `attrs` is as for `screen`.
+
+    Examples
+    --------
+    >>> vary = {"layout.gcr": [0.4, 0.6]}
+    >>> designs = ladera.sweep("sample_dem/dem.tif", "sample_dem/parcel.geojson", vary=vary, ghi=1570, workers=1)
+    >>> len(designs)
+    2
     """
     varied = {OPTION_KEYS.get(key.replace("-", "_"), key): list(values) for key, values in vary.items()}
     if not 0 < math.prod(map(len, varied.values())) <= MAX_DESIGNS or not varied:
@@ -100,7 +107,8 @@ def sweep(
         folder = None if output is None else check_folder(output, FILES)
         region, shapes = read_region(dem, parcel, weather, ghi, exclude, obstacles, designs[0])
         check_ranking(rank, region, designs)
-        outline, name = shapely.GeometryCollection(list(shapes.geometry)), parcel_name(shapes)
+        outline = shapely.GeometryCollection(list(shapes.geometry))
+        name = parcel_name(shapes)
         with Batch(region, folder, workers, scheduler) as batch:
             table = ranked(batch.run([Task(outline, name, design, True) for design in designs]), rank)
         if (table["status"] == "bad_input").all():

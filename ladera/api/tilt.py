@@ -48,6 +48,11 @@ def tilt(
     dict
         What `ladera tilt --json` prints. Months run from January, and seasons from the site's winter. Gains are
         fractions, over the horizontal.
+
+    Examples
+    --------
+    >>> ladera.tilt("site.epw")["annual_deg"]  # in Greensboro, North Carolina
+    32.0
     """
     every = load_config(config, {**(settings or {}), **({} if albedo is None else {"energy.albedo": albedo})})
     for flag, value, limit in (("--latitude", latitude, 90), ("--longitude", longitude, 180)):

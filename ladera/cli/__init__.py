@@ -42,7 +42,7 @@ class Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    """Each command's module has `HELP`, `add_arguments(parser)` and `run(args)`, which may return an exit code."""
+    """Build the parser from each command's `HELP`, `add_arguments(parser)` and `run(args)`."""
     parser = Parser(prog="ladera", description="Terrain-aware layout planner for solar parks.")
     parser.add_argument("--version", action="version", version=f"ladera {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -86,7 +86,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _with_negative_values_attached(argv: Sequence[str]) -> list[str]:
-    """argparse takes the value in `--origin -34,20` for a flag."""
+    """Join `--origin -34,20` into one word, since argparse would take the value for a flag."""
     words: list[str] = []
     for word in argv:
         if words and words[-1].startswith("--") and "=" not in words[-1] and word[:1] == "-" and word[1:2].isdigit():

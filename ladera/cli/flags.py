@@ -26,7 +26,7 @@ def add_config(parser: argparse.ArgumentParser) -> None:
 
 
 def key_values(pairs: Iterable[str], flag: str = "--set") -> dict[str, str]:
-    """The KEY=VALUE pairs given to a flag."""
+    """Parse the KEY=VALUE pairs given to a flag."""
     values = {}
     for pair in pairs:
         key, equals, value = pair.partition("=")

@@ -12,7 +12,7 @@ def add_exports(parser: argparse.ArgumentParser) -> None:
 
 
 def with_exports(args: argparse.Namespace, keywords: dict[str, Any], *inputs: str) -> dict[str, Any]:
-    """The library's keywords with those of `add_exports`, once it is known that the folder can be written."""
+    """Check that the output folder can be written, and add the flags of `add_exports` to the keywords."""
     from ladera.errors import collect_warnings
     from ladera.report.contents import check_output
     from ladera.study.settings import load_config

@@ -68,8 +68,11 @@ def _print_section(title: str, lines: list[tuple[str, str]]) -> None:
 
 def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
     layout, shade, works, energy = (summary[key] for key in ("layout", "shade", "works", "energy"))
-    design, pitch, repair = summary["config"]["layout"], layout["pitch_m"], layout["repair"]
-    tables, subsets = counted(layout["tables"], "table"), counted(layout["subsets"], "subset")
+    design = summary["config"]["layout"]
+    pitch = layout["pitch_m"]
+    repair = layout["repair"]
+    tables = counted(layout["tables"], "table")
+    subsets = counted(layout["subsets"], "subset")
     short = f" ({layout['short_tables']:,} short)" if layout["short_tables"] else ""
     tilt = f", tilt {design['tilt']:.3g}°" if design["tilt"] else ""
     rows = f"{design['structure']}{tilt}, azimuth {design['azimuth']:.4g}°"
@@ -93,7 +96,8 @@ def _lines(summary: dict[str, Any]) -> list[tuple[str, str]]:
         ("works", counted(works["piles"], surface.support) + (f", {groundworks}" if surface.is_terrain else "")),
     ]
     if works["fence_m"]:
-        gates, culverts = counted(works["gates"], "gate"), counted(works["culverts"], "culvert")
+        gates = counted(works["gates"], "gate")
+        culverts = counted(works["culverts"], "culvert")
         lines.append(("site", f"{works['fence_m']:,.0f} m of fence, {gates}, {culverts}"))
     if "stations" in (wiring := summary.get("electrical", {})):
         trenches = f"{wiring['lv_trench_m']:,.0f} m of low-voltage trench and {wiring['mv_trench_m']:,.0f} m of medium"

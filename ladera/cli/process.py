@@ -10,7 +10,7 @@ OBJECTS_BETWEEN_COLLECTIONS = 200_000  # Python's 700 makes it search the librar
 
 
 def tune_process() -> None:
-    """Call this before NumPy is imported."""
+    """Set up the process for speed. Call this before NumPy is imported."""
     for name in BLAS_THREADS:
         os.environ.setdefault(name, "1")
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)

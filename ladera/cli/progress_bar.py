@@ -40,6 +40,6 @@ def _draw(stage: str, fraction: float) -> None:
 
 
 def _overwrite(line: str) -> None:
-    """The cursor is left at the start of the line, so that a warning printed meanwhile covers the bar."""
+    """Redraw the bar, and leave the cursor at the start of the line, so that a warning would cover it."""
     width = shutil.get_terminal_size().columns - 1
     print(f"\r{line[:width]:<{width}}\r", end="", file=sys.stderr, flush=True)

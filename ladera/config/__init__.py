@@ -57,7 +57,7 @@ class Config:
     output: OutputConfig = field(default_factory=OutputConfig)
 
     def updated(self, values: Mapping[str, object]) -> Self:
-        """A copy with the given `section.key` values, each checked."""
+        """Return a copy with the given `section.key` values, each checked."""
         changes: dict[str, dict[str, Any]] = {}
         for key, value in values.items():
             converted = checked(key, value, field_of(key))
@@ -75,7 +75,7 @@ FIELDS = {
 
 
 def field_of(key: str) -> dataclasses.Field[Any]:
-    """The declaration of `section.key`. An unknown key is an error that suggests the nearest one."""
+    """Look up the declaration of `section.key`. An unknown key is an error that suggests the nearest one."""
     if key in FIELDS:
         return FIELDS[key]
     same_name = [known for known in FIELDS if known.split(".")[1] == key.split(".")[-1]]

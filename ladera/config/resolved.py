@@ -21,6 +21,6 @@ class ResolvedConfig(Config):
 
     @classmethod
     def of(cls, config: Config, layout: LayoutConfig) -> "ResolvedConfig":
-        """`layout` has numbers for its tilt, azimuth and design hour."""
+        """Combine settings with a `layout` in which the tilt, azimuth and design hour are numbers."""
         sections: dict[str, Any] = vars(config) | {"layout": ResolvedLayout(**vars(layout))}
         return cls(**sections)

@@ -10,7 +10,8 @@ STRING_INVERTER = {"ac_kw": 350.0, "max_v": 1500.0, "mppt_min_v": 860.0, "inputs
 
 def generic_values(config: Config) -> dict[str, object]:
     """List generic settings, by key, for a module or an inverter that lacks the values that strings need."""
-    module, inverter = config.module, config.inverter
+    module = config.module
+    inverter = config.inverter
     values: dict[str, object] = {}
     if None in (module.voc_v, module.vmp_v, module.isc_a):
         vmp_v = module.vmp_v or (module.voc_v or VOC_V) * VMP_V / VOC_V

@@ -33,7 +33,7 @@ class StringLimits:
 
 
 class Wiring(NamedTuple):
-    """Arrays of shape (inverters,)."""
+    """How each inverter's modules make strings. Arrays have shape (inverters,)."""
 
     strings: IntArray
     loose_modules: IntArray  # left over from whole strings
@@ -41,14 +41,14 @@ class Wiring(NamedTuple):
 
 
 def missing_values(module: ModuleConfig, inverter: InverterConfig) -> list[str]:
-    """The settings that strings need, and that are not set."""
+    """List the settings that strings need, and that are not set."""
     needed = {"module.voc_v": module.voc_v, "module.vmp_v": module.vmp_v, "module.isc_a": module.isc_a}
     needed |= {f"inverter.{name}": getattr(inverter, name) for name in ("ac_kw", "max_v", "mppt_min_v")}
     return [key for key, value in needed.items() if value is None]
 
 
 def string_limits(module: ModuleConfig, inverter: InverterConfig, coldest_c: float, hottest_c: float) -> StringLimits:
-    """The limits between two cell temperatures, for equipment that has no `missing_values`."""
+    """Find the limits on strings between two cell temperatures. The equipment must have no `missing_values`."""
     assert inverter.mppt_min_v
     hot_vmp_v = _vmp_at(module, hottest_c)
     return StringLimits(
@@ -63,7 +63,7 @@ def string_limits(module: ModuleConfig, inverter: InverterConfig, coldest_c: flo
 
 
 def series_limits(module: ModuleConfig, inverter: InverterConfig, coldest_c: float) -> dict[str, int]:
-    """The most modules in a string, by each voltage setting that is known."""
+    """Find the most modules in a string, by each voltage setting that is known."""
     limits = {"module.max_v": _count_within(module.max_v, _voc_at(module, coldest_c))}
     if inverter.max_v:
         limits["inverter.max_v"] = _count_within(inverter.max_v, _voc_at(module, coldest_c))
@@ -73,7 +73,7 @@ def series_limits(module: ModuleConfig, inverter: InverterConfig, coldest_c: flo
 
 
 def parallel_limits(module: ModuleConfig, inverter: InverterConfig) -> dict[str, int]:
-    """The most strings on one MPPT input, by each current setting that is known."""
+    """Find the most strings on one MPPT input, by each current setting that is known."""
     assert module.vmp_v and module.isc_a
     limits = {}
     if inverter.input_max_a:
@@ -89,11 +89,13 @@ def most_modules_by_power(module: ModuleConfig, inverter: InverterConfig) -> int
 
 
 def string_layout_of(config: Config, modules_up: int, modules_along: int) -> StringLayout:
-    """How strings run over a table: as the user says, or else along a row of modules if one row can hold a string.
+    """Choose how strings run over a table: as the user says, or else along a row of modules if one fits there.
 
     The yield needs this before the weather has given the cell temperatures, so those come from the settings alone.
     """
-    module, inverter, electrical = config.module, config.inverter, config.electrical
+    module = config.module
+    inverter = config.inverter
+    electrical = config.electrical
     if modules_up == 1:
         return "row"
     if electrical.string_layout != "auto":
@@ -106,14 +108,15 @@ def string_layout_of(config: Config, modules_up: int, modules_along: int) -> Str
 
 
 def best_length(shortest: int, longest: int, modules: int) -> int:
-    """The longest string that divides `modules`, unless it is much shorter than the longest allowed."""
+    """Choose the longest string that divides `modules`, unless it is much shorter than the longest allowed."""
     lengths = range(longest, max(shortest, math.ceil(SHORTEST_TO_SUIT * longest)) - 1, -1)
     return next((length for length in lengths if modules % length == 0), longest)
 
 
 def suggested_along(shortest: int, longest: int, rows: int, modules_along: int) -> int:
-    """The nearest number of modules along a table at which so many of its rows hold whole strings."""
-    sizes = sorted(range(1, modules_along + longest + 1), key=lambda along: (abs(along - modules_along), -along))
+    """Find the nearest number of modules along a table at which so many of its rows hold whole strings."""
+    longest_first = range(modules_along + longest, 0, -1)
+    sizes = sorted(longest_first, key=lambda along: abs(along - modules_along))
     return next(along for along in sizes if rows * along % best_length(shortest, longest, rows * along) == 0)
 
 
@@ -150,7 +153,7 @@ def wire(modules: IntArray, length: int, limits: StringLimits, inputs: int) -> W
 
 
 def divide_up(count: IntArray, size: int) -> IntArray:
-    """Whole division, rounded up."""
+    """Divide whole numbers, rounding up."""
     return (count + size - 1) // size
 
 
@@ -164,6 +167,6 @@ def _voc_at(module: ModuleConfig, cell_c: float) -> float:
 
 
 def _vmp_at(module: ModuleConfig, cell_c: float) -> float:
-    """Data sheets seldom give the coefficient of Vmp. That of power serves, as the current hardly changes."""
+    """Find Vmp at a cell temperature. Data sheets seldom give its coefficient, so that of power stands in."""
     assert module.vmp_v
     return module.vmp_v * (1 + module.power_per_c * (cell_c - STC_C))

@@ -26,12 +26,12 @@ class QuantileMap:
         return cls(knots, np.bincount(tied, np.quantile(measured, QUANTILES)) / np.bincount(tied) - knots)
 
     def __call__(self, satellite: FloatArray) -> FloatArray:
-        """Past the fitted range, the last correction holds."""
+        """Correct satellite values. Past the fitted range, the last correction holds."""
         return satellite + np.interp(satellite, self.satellite, self.correction)
 
 
 def held_out(satellite: FloatArray, measured: FloatArray, day: IntArray) -> FloatArray:
-    """The adapted series, each week of it by a map that was fitted without that week."""
+    """Adapt a series for testing: each week is corrected by a map that was fitted without that week."""
     fold = np.unique(day, return_inverse=True)[1] // FOLD_DAYS % FOLDS
     adapted = np.empty(len(satellite))
     for out in fold == np.arange(FOLDS)[:, None]:
@@ -40,15 +40,17 @@ def held_out(satellite: FloatArray, measured: FloatArray, day: IntArray) -> Floa
 
 
 def agreement(modelled: FloatArray, measured: FloatArray) -> tuple[float, float, float]:
-    """Mean bias, root-mean-square error, and the Kolmogorov-Smirnov distance between the two distributions."""
+    """Find the mean bias, the root-mean-square error and the Kolmogorov-Smirnov distance of two series."""
     values = np.concatenate([modelled, measured])
     ranks = [np.searchsorted(np.sort(series), values, side="right") for series in (modelled, measured)]
     error = modelled - measured
-    return float(error.mean()), float(np.sqrt((error**2).mean())), float(np.abs(ranks[0] - ranks[1]).max() / len(error))
+    rmse = np.sqrt(np.mean(error**2))
+    distance = np.abs(ranks[0] - ranks[1]).max() / len(error)
+    return float(error.mean()), float(rmse), float(distance)
 
 
 def hourly_means(series: pd.Series, step_h: float, middles: pd.DatetimeIndex) -> FloatArray:
-    """Means over the hours about `middles`, of a series on an even clock. NaN where under 3/4 of the hour is known."""
+    """Average an evenly spaced series over the hours around `middles`. An hour under 3/4 known is NaN."""
     edges = (np.arange(len(series) + 1) - 0.5) * step_h
     hours = ((middles - series.index[0]) / pd.Timedelta(hours=1)).to_numpy()
 
@@ -62,7 +64,7 @@ def hourly_means(series: pd.Series, step_h: float, middles: pd.DatetimeIndex) ->
 
 
 def mean_year(hourly: pd.DataFrame) -> pd.DataFrame:
-    """One year with the series' monthly means. It needs an even hourly index that covers every month.
+    """Make one year with the monthly means of a series, which must be hourly and cover every month.
 
     Averaging each hour over the years would smooth away the clear and overcast days that a yield depends on. So each
     month is the real one whose GHI is nearest the mean, scaled to that mean.
@@ -76,8 +78,9 @@ def mean_year(hourly: pd.DataFrame) -> pd.DataFrame:
 
 
 def _typical_month(all_years: pd.DataFrame, days: int) -> pd.DataFrame:
-    """From one calendar month of several years, the most complete one with GHI nearest the mean, scaled to the mean."""
-    mean, ghi_by_year = all_years.mean(), all_years["ghi"].groupby(all_years.index.year)
+    """Choose the most complete year of one calendar month whose GHI is nearest the mean, and scale it to that."""
+    mean = all_years.mean()
+    ghi_by_year = all_years["ghi"].groupby(all_years.index.year)
     candidates = ghi_by_year.mean()[ghi_by_year.size() == ghi_by_year.size().max()]
     month = all_years[all_years.index.year == (candidates - mean["ghi"]).abs().idxmin()]
 

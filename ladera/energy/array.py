@@ -20,7 +20,7 @@ CELLS_ACROSS = 6  # square cells across a module's short side
 
 @dataclass(frozen=True)
 class PvArray:
-    """Arrays have shape (tables,).
+    """The modules on some tables, and how they are strung. Arrays have shape (tables,).
 
     A partition is a strip along a table that loses all its beam power once one row of its cells is shaded.
     """
@@ -33,9 +33,10 @@ class PvArray:
 
     @classmethod
     def of(cls, config: Config, modules_up: ArrayLike, modules_along: ArrayLike) -> "PvArray":
-        """The array on tables with these numbers of modules. Short tables are strung as the largest one is."""
+        """Describe tables with these numbers of modules. Short tables are strung as the largest one is."""
         up, along = np.broadcast_arrays(np.atleast_1d(modules_up), np.atleast_1d(modules_along))
-        module, portrait = config.module, config.table.orientation == "portrait"
+        module = config.module
+        portrait = config.table.orientation == "portrait"
         if module.bifaciality and STRUCTURES[config.layout.structure].flush:
             warn("Flush modules get no light on the rear, so the yield has no bifacial gain.")
             module = dataclasses.replace(module, bifaciality=0.0)
@@ -48,19 +49,19 @@ class PvArray:
 
     @property
     def response(self) -> ShadeResponse:
-        """Of the largest table."""
+        """How the largest table's power responds to shade."""
         largest = self.kwp.argmax()
         return ShadeResponse(int(self.partitions[largest]), float(self.cell_share[largest]))
 
     def on(self, bays: Bays) -> "PvArray":
-        """The same modules, shared among the tables' bays."""
+        """Share the same modules among the tables' bays."""
         table = bays.table
         kwp = self.kwp[table] * bays.shares
         return dataclasses.replace(self, kwp=kwp, partitions=self.partitions[table], cell_share=self.cell_share[table])
 
 
 def _partitions(modules_up: IntArray, portrait: bool, layout: StringLayout, module: ModuleConfig) -> IntArray:
-    """Partitions of each table, by PVsyst's rules for shade that runs along the row.
+    """Count the bands of each table that shade along the row puts out one by one, by PVsyst's rules.
 
     In portrait the shadow crosses the cells of every diode. A half-cut module keeps its upper half only if the rest of
     its string is shaded alike, which a U rules out. In landscape the diodes bypass one strip at a time, unless an

@@ -24,8 +24,9 @@ LONGEST_STEADY_H = 1.5  # from longer steps DIRINT cannot tell how steady the sk
 def split_ghi(
     ghi: pd.Series, sun: FloatArray, latitude: float, elevation_m: float, step_h: float, model: Decomposition
 ) -> tuple[FloatArray, FloatArray]:
-    """DNI and DHI in W/m², which add up to the GHI. That has a step of `step_h`, and times for its index."""
-    day, total = ghi.index.day_of_year.to_numpy(), ghi.to_numpy()
+    """Split GHI into DNI and DHI, in W/m². The GHI is indexed by time, in steps of `step_h` hours."""
+    day = ghi.index.day_of_year.to_numpy()
+    total = ghi.to_numpy()
     if model == "engerer2":
         return engerer2(total, sun, day, latitude, step_h)
     zenith = pd.Series(np.degrees(np.arccos(sun[:, 2].clip(-1, 1))), ghi.index)
@@ -37,25 +38,86 @@ def split_ghi(
 
 
 def threlkeld_jordan(cos_zenith: FloatArray, day: IntArray) -> FloatArray:
-    """Clear-sky GHI in W/m², by the model that Engerer2 was fitted with."""
+    """Find the GHI under a clear sky, by the model that Engerer2 was fitted with.
+
+    Parameters
+    ----------
+    cos_zenith
+        The cosine of the sun's zenith angle, over 0.
+    day
+        The day of the year, from 1.
+
+    Returns
+    -------
+    array
+        GHI in W/m².
+
+    References
+    ----------
+    Threlkeld and Jordan (1958), Direct solar radiation available on clear days. ASHRAE Transactions 64.
+
+    Examples
+    --------
+    >>> threlkeld_jordan(np.array([1.0, 0.5]), np.array([100, 100])).round().tolist()
+    [1058.0, 483.0]
+    """
     season = np.sin(2 * np.pi * (day - 100) / 365)
     apparent = 1160 + 75 * np.sin(2 * np.pi * (day - 275) / 365)
-    return apparent * np.exp(-(0.174 + 0.035 * season) / cos_zenith) * (cos_zenith + 0.095 + 0.04 * season)
+    optical_depth = 0.174 + 0.035 * season
+    dni = apparent * np.exp(-optical_depth / cos_zenith)
+    diffuse_over_dni = 0.095 + 0.04 * season
+    return dni * (cos_zenith + diffuse_over_dni)
 
 
 def engerer2(
     ghi: FloatArray, sun: FloatArray, day: IntArray, latitude: float, step_h: float
 ) -> tuple[FloatArray, FloatArray]:
-    """DNI and DHI in W/m², which add up to the GHI. `day` is the day of the year."""
-    c, b0, b1, b2, b3, b4, b5 = COEFFICIENTS[min(COEFFICIENTS, key=lambda minutes: abs(minutes - 60 * step_h))]
+    """Split GHI into its beam and diffuse parts, by the Engerer2 model.
+
+    Parameters
+    ----------
+    ghi : shape (n,)
+        In W/m².
+    sun : shape (n, 3)
+        Unit vectors (east, north, up) to the sun.
+    day : shape (n,)
+        The day of the year, from 1.
+    latitude
+        In degrees, positive to the north.
+    step_h
+        The hours over which each GHI is a mean. The coefficients of the nearest published step are used.
+
+    Returns
+    -------
+    dni, dhi : shape (n,)
+        In W/m². They add up to the GHI. With the sun under 2°, all of it is diffuse.
+
+    References
+    ----------
+    Bright and Engerer (2019), Engerer2: Global re-parameterisation, update, and validation of an irradiance separation
+    model at different temporal resolutions. Journal of Renewable and Sustainable Energy 11, 033701.
+
+    Examples
+    --------
+    Under an overhead sun, a bright hour is mostly beam, and a dull one nearly all diffuse:
+
+    >>> ghi = np.array([1000.0, 150.0])
+    >>> dni, dhi = engerer2(ghi, np.array([[0, 0, 1.0]] * 2), np.array([80, 80]), latitude=0, step_h=1)
+    >>> (dhi / ghi).round(1).tolist()
+    [0.3, 1.0]
+    """
+    nearest_step = min(COEFFICIENTS, key=lambda minutes: abs(minutes - 60 * step_h))
+    c, b0, b1, b2, b3, b4, b5 = COEFFICIENTS[nearest_step]
     cos_zenith = sun[:, 2].clip(LOWEST_SUN, 1)
     toward_meridian = sun[:, 2] * np.cos(np.radians(latitude)) - sun[:, 1] * np.sin(np.radians(latitude))
     solar_hour = 12 + np.degrees(np.arctan2(-sun[:, 0], toward_meridian)) / 15
     extraterrestrial = irradiance.get_extra_radiation(day)
     clear = threlkeld_jordan(cos_zenith, day)
-    kt, ktc = ghi / (extraterrestrial * cos_zenith), clear / (extraterrestrial * cos_zenith)
+    kt = ghi / (extraterrestrial * cos_zenith)
+    ktc = clear / (extraterrestrial * cos_zenith)
     enhancement = (1 - clear / np.maximum(ghi, 1e-9)).clip(min=0)
-    exponent = b0 + b1 * kt + b2 * solar_hour + b3 * np.degrees(np.arccos(cos_zenith)) + b4 * (ktc - kt)
+    zenith_deg = np.degrees(np.arccos(cos_zenith))
+    exponent = b0 + b1 * kt + b2 * solar_hour + b3 * zenith_deg + b4 * (ktc - kt)
     diffuse_share = (c + (1 - c) * expit(-exponent) + b5 * enhancement).clip(0, 1)
     dni = np.where(sun[:, 2] > LOWEST_SUN, np.minimum(ghi * (1 - diffuse_share) / cos_zenith, extraterrestrial), 0)
     return dni, ghi - dni * cos_zenith

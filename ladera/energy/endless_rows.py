@@ -27,8 +27,9 @@ class RowSample(NamedTuple):
 
 
 def expose_rows(rows: RowSample, suns: FloatArray, array: PvArray) -> Exposure:
-    """`suns` has shape (nodes, 3). A row can intercept no more light than falls on one pitch of ground."""
-    along, across = rows.corners[:, 1] - rows.corners[:, 0], rows.corners[:, 3] - rows.corners[:, 0]
+    """Find what endless rows see under suns (nodes, 3). A row gets no more light than one pitch of ground."""
+    along = rows.corners[:, 1] - rows.corners[:, 0]
+    across = rows.corners[:, 3] - rows.corners[:, 0]
     width = np.linalg.norm(across, axis=1)
     plan_share = np.hypot(along[:, 0], along[:, 1]) / np.linalg.norm(along, axis=1)
     # One pitch of ground, as a vector normal to it whose length is its area over that of the table.
@@ -38,7 +39,8 @@ def expose_rows(rows: RowSample, suns: FloatArray, array: PvArray) -> Exposure:
     if rows.max_angle is not None:
         normals = _backtracked(normals[0], across / width[:, None], suns, room, rows.max_angle)
 
-    incidence, upward = np.einsum("...tk,...k->...t", normals, suns), normals[..., 2]
+    incidence = np.einsum("...tk,...k->...t", normals, suns)
+    upward = normals[..., 2]
     behind_rows = 1 - rows.front_share
     shaded = (1 - room / incidence.clip(min=GRAZING)).clip(0, 1)
     from_band = (normals @ HORIZON_BAND.T).clip(min=0)
@@ -66,8 +68,9 @@ def expose_rows(rows: RowSample, suns: FloatArray, array: PvArray) -> Exposure:
 
 
 def _backtracked(ups: FloatArray, backs: FloatArray, suns: FloatArray, room: FloatArray, limit: float) -> FloatArray:
-    """Normals (nodes, n, 3), turned as near to each sun as they can be without shading the next row."""
-    sideways, above = suns @ backs.T, suns @ ups.T
+    """Turn trackers as near to each sun as they can go without shade, and give their normals (nodes, n, 3)."""
+    sideways = suns @ backs.T
+    above = suns @ ups.T
     to_sun = np.arctan2(sideways, above)
     away = np.arccos((room / np.hypot(sideways, above).clip(min=GRAZING)).clip(0, 1))
     angle = (to_sun - np.sign(to_sun) * away).clip(-np.radians(limit), np.radians(limit))[..., None]
@@ -75,6 +78,6 @@ def _backtracked(ups: FloatArray, backs: FloatArray, suns: FloatArray, room: Flo
 
 
 def _beam_lost(shaded: FloatArray, partitions: int, cell_share: float) -> FloatArray:
-    """The share of the beam's power that a shadow along the whole row costs."""
+    """Find the share of the beam's power that a shadow along the whole row costs."""
     covered, part_of_next = np.divmod(shaded * partitions, 1)
     return np.maximum(shaded, (covered + (part_of_next / partitions / cell_share).clip(max=1)) / partitions)

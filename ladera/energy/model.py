@@ -48,14 +48,14 @@ class _Lighting:
     module: ModuleConfig
 
     def batches(self) -> Iterator[tuple[slice, dict[str, Factors]]]:
-        """Some of the tables at a time, with their factors after each optical stage."""
+        """Yield the tables in batches, each with the share of light that is left after every optical loss."""
         suns = self.grid.suns
         for start in range(0, self.exposure.shaded.shape[1], TABLES_AT_ONCE):
             tables = slice(start, start + TABLES_AT_ONCE)
             yield tables, optical_stages(self.exposure.of(tables), suns, self.module)
 
     def by_node(self, per_step: FloatArray | float = 1.0) -> FloatArray:
-        """Each source's kWh/m² in a year, times a value for each time step, summed onto the nodes: (5, nodes)."""
+        """Sum each source's kWh/m² in a year onto the nodes, as (5, nodes). Each step may be weighted by a value."""
         return (self.sources * (self.weather.weight_h * per_step)[self.sky.steps] / 1000) @ self.grid.weights
 
 
@@ -86,7 +86,7 @@ def estimate_yields(
     horizon: Horizon | Ground | None = None,
     on_site_kw: FloatArray | float = 0.0,
 ) -> list[Yield]:
-    """The first year's AC energy of a layout, for each way in which it may move.
+    """Estimate the first year's AC energy of a layout, for each way in which it may move.
 
     Parameters
     ----------
@@ -103,7 +103,8 @@ def estimate_yields(
     """
     sky = Sky.of(weather, config.energy)
     grid = SunGrid.around(sky.sun)
-    sources, far = sky.sources(grid), _horizon_elevations(scenes[0], horizon)
+    sources = sky.sources(grid)
+    far = _horizon_elevations(scenes[0], horizon)
     return [
         _yield_under(_Lighting(weather, sky, grid, sources, exposure, array.module), array, config, on_site_kw)
         for exposure in exposures(scenes, grid, far, array.partitions, array.cell_share)
@@ -149,9 +150,10 @@ def _yield_under(lighting: _Lighting, array: PvArray, config: Config, on_site_kw
 
 
 def rewired(found: Yield, weather: Weather, config: Config, circuit: Circuit, on_site_kw: FloatArray | float) -> Yield:
-    """The same light, through the plant's own inverters, cables and transformers."""
+    """Work out a yield again from the same light, through the plant's own inverters, cables and transformers."""
     soiling = weather.by_month(config.energy.soiling_loss)
-    cell_c, ceiling = found.hourly["temp_cell_c"].to_numpy(), export_ceiling(config.energy, found.dc_kwp, on_site_kw)
+    cell_c = found.hourly["temp_cell_c"].to_numpy()
+    ceiling = export_ceiling(config.energy, found.dc_kwp, on_site_kw)
     power = electrical_stages(found.at_cells_w_m2, cell_c, soiling, config, ceiling, circuit)
     ac_kw = power[AT_METER] * found.dc_kwp / 1000
     annual = {name: float(each @ weather.weight_h) for name, each in power.items()}
@@ -166,7 +168,7 @@ def rewired(found: Yield, weather: Weather, config: Config, circuit: Circuit, on
 
 
 def _horizon_elevations(scene: Scene, horizon: Horizon | Ground | None) -> FloatArray:
-    """The far horizon in degrees, shape (AZIMUTHS, tables)."""
+    """Find the far horizon in degrees, shape (AZIMUTHS, tables)."""
     if isinstance(horizon, Horizon):
         return np.broadcast_to(horizon.at(AZIMUTHS).astype(np.float32)[:, None], (len(AZIMUTHS), len(scene.corners)))
     centres = scene.corners.mean(axis=1)
@@ -190,7 +192,7 @@ def _site_series(lighting: _Lighting, array: PvArray, config: Config, on_site_kw
 
 
 def _mean_factors(lighting: _Lighting, kwp_share: FloatArray) -> dict[str, FloatArray]:
-    """Each stage's factors, averaged over the tables by their power: shape (5, nodes)."""
+    """Average each stage's factors over the tables, by their power, into shape (5, nodes)."""
     means: dict[str, FloatArray] = {}
     for tables, stages in lighting.batches():
         weights = kwp_share[tables].astype(np.float32)
@@ -202,12 +204,14 @@ def _mean_factors(lighting: _Lighting, kwp_share: FloatArray) -> dict[str, Float
 
 
 def _table_totals(lighting: _Lighting, series: _SiteSeries, array: PvArray) -> _TableTotals:
-    """Each table's irradiation, and its yield as a linear change from the site's mean at every time step."""
-    ac, at_cells = series.power[AT_METER], series.irradiance[AFTER_SHADE]
+    """Sum each table's irradiation, and its yield, which is taken to vary linearly about the site's mean."""
+    ac = series.power[AT_METER]
+    at_cells = series.irradiance[AFTER_SHADE]
     ac_per_irradiance = np.divide(ac, at_cells, out=np.zeros(len(ac)), where=at_cells > 0)
     ac_per_poa_as_heat = ac * relative_power_per_c(series.cell_c, array.module) * series.warming
     irradiation = lighting.by_node()
-    as_light, as_heat = lighting.by_node(ac_per_irradiance), lighting.by_node(ac_per_poa_as_heat)
+    as_light = lighting.by_node(ac_per_irradiance)
+    as_heat = lighting.by_node(ac_per_poa_as_heat)
 
     totals = _TableTotals(*np.zeros((len(_TableTotals._fields), len(array.kwp))))
     for tables, stages in lighting.batches():
@@ -220,7 +224,7 @@ def _table_totals(lighting: _Lighting, series: _SiteSeries, array: PvArray) -> _
 
 
 def _sum_over_year(factors: Factors, by_node: FloatArray) -> FloatArray:
-    """The sum over sources and nodes of factors (nodes or 1, tables) times weights (5, nodes)."""
+    """Multiply factors (nodes or 1, tables) by weights (5, nodes), and sum over the sources and the nodes."""
     total = np.zeros(factors.beam.shape[1])
     for factor, weight in zip(factors, by_node.astype(np.float32), strict=True):
         total += weight @ factor if len(factor) > 1 else weight.sum() * factor[0]
@@ -228,7 +232,7 @@ def _sum_over_year(factors: Factors, by_node: FloatArray) -> FloatArray:
 
 
 def _share_among_tables(site_kwh: float, tables: _TableTotals, kwp: FloatArray) -> FloatArray:
-    """A table's energy follows its own light, less a little where it runs warmer than the site's mean."""
+    """Share the site's energy by each table's light, less a little for a table that runs warmer than the mean."""
     temperature_term = tables.from_warming - np.average(tables.from_warming, weights=kwp)
     kwh = kwp * (tables.from_light + temperature_term).clip(min=0)
     return kwh * site_kwh / max(kwh.sum(), 1e-12)  # the factors are in single precision, so the sums differ slightly

@@ -24,7 +24,7 @@ AT_CELLS = "spectrum"  # it follows the others, and is the same for every table
 
 
 class Factors(NamedTuple):
-    """What multiplies each source of `Sky`. Shape (nodes, tables), or (1, tables) if the sun does not matter."""
+    """The share of each source of `Sky` that a table gets: (nodes, tables), or (1, tables) if it is constant."""
 
     beam: FloatArray
     dome: FloatArray
@@ -52,9 +52,11 @@ class _Glass(NamedTuple):
 
 
 def optical_stages(seen: Exposure, suns: FloatArray, module: ModuleConfig) -> dict[str, Factors]:
-    """The factors after each optical step of the loss chain, in order. `suns` are unit vectors, (nodes, 3)."""
-    cos_incidence, cos_tilt = seen.incidence.clip(min=0), seen.upward
-    sky_view, ground_view = (1 + cos_tilt) / 2, (1 - cos_tilt) / 2
+    """Find the factors after each optical step of the loss chain, in order. `suns` are unit vectors (nodes, 3)."""
+    cos_incidence = seen.incidence.clip(min=0)
+    cos_tilt = seen.upward
+    sky_view = (1 + cos_tilt) / 2
+    ground_view = (1 - cos_tilt) / 2
     sin_tilt = np.sqrt((1 - cos_tilt**2).clip(min=0))
     unshaded = Factors(cos_incidence, sky_view, sin_tilt, ground_view, ground_view)
 
@@ -77,14 +79,18 @@ def optical_stages(seen: Exposure, suns: FloatArray, module: ModuleConfig) -> di
         ground_dome=rows.narrow_view * rows.skylit,
     )
 
-    glass, by_tilt = _glass(module.iam), _index(sky_view)
-    beam_iam, sky_iam, ground_iam = glass.beam[_index(cos_incidence)], glass.sky[by_tilt], glass.ground[by_tilt]
+    glass = _glass(module.iam)
+    by_tilt = _index(sky_view)
+    beam_iam = glass.beam[_index(cos_incidence)]
+    sky_iam = glass.sky[by_tilt]
+    ground_iam = glass.ground[by_tilt]
     modifiers = Factors(beam_iam, sky_iam, sky_iam, ground_iam, ground_iam)
     through_glass = Factors(*(factor * modifier for factor, modifier in zip(front, modifiers, strict=True)))
 
     both_sides = through_glass
     if module.bifaciality:
-        rear, gain = _rear(seen, suns, rows, front, glass, modifiers), module.bifaciality * (1 - REAR_LOSS)
+        rear = _rear(seen, suns, rows, front, glass, modifiers)
+        gain = module.bifaciality * (1 - REAR_LOSS)
         both_sides = Factors(*(ahead + gain * behind for ahead, behind in zip(through_glass, rear, strict=True)))
 
     lit_but_unused = over_horizon.beam * beam_iam * (seen.lost - seen.shaded)
@@ -100,12 +106,34 @@ def optical_stages(seen: Exposure, suns: FloatArray, module: ModuleConfig) -> di
 
 
 def row_view(cos_tilt: FloatArray, gcr: FloatArray) -> FloatArray:
-    """View factor from a face of an endless row to the sky, by Hottel's crossed strings."""
-    return (1 + gcr - np.sqrt((1 - 2 * gcr * cos_tilt + gcr**2).clip(min=0))) / (2 * gcr)
+    """Find the view factor from a face of an endless row to the sky, by Hottel's crossed strings.
+
+    Parameters
+    ----------
+    cos_tilt
+        The cosine of the face's tilt. It is negative for a face that looks down, such as the rear.
+    gcr
+        The ground cover ratio: the width of the face over the pitch.
+
+    References
+    ----------
+    Hottel (1954), Radiant heat transmission. In McAdams, Heat Transmission, 3rd edition.
+
+    Examples
+    --------
+    At a tilt of 60°, a lone row sees 0.75 of the sky, and one among close rows less:
+
+    >>> row_view(np.array(0.5), np.array([0.001, 1.0])).round(2).tolist()
+    [0.75, 0.5]
+    """
+    diagonal_squared = 1 - 2 * gcr * cos_tilt + gcr**2  # from the foot of the face to the next row's top, in pitches
+    diagonal = np.sqrt(diagonal_squared.clip(min=0))
+    return (1 + gcr - diagonal) / (2 * gcr)
 
 
 def _between_rows(seen: Exposure, suns: FloatArray, sun_visible: FloatArray) -> _BetweenRows:
-    wide, narrow = row_view(seen.upward, seen.cover), row_view(-seen.upward, seen.cover)
+    wide = row_view(seen.upward, seen.cover)
+    narrow = row_view(-seen.upward, seen.cover)
     shadow = np.divide(seen.cover * np.abs(seen.incidence), suns[:, 2:].astype(np.float32))
     sunlit = (1 - shadow).clip(min=0) * sun_visible
     return _BetweenRows(wide, narrow, shadow, sunlit, skylit=1 - seen.cover * (wide + narrow))
@@ -114,9 +142,11 @@ def _between_rows(seen: Exposure, suns: FloatArray, sun_visible: FloatArray) -> 
 def _rear(
     seen: Exposure, suns: FloatArray, rows: _BetweenRows, front: Factors, glass: _Glass, front_iam: Factors
 ) -> Factors:
-    """Factors for the rear, through its glass. It sees the sky as the front sees the ground, and the reverse."""
-    cos_incidence, sun_visible = (-seen.incidence).clip(min=0), 1 - seen.hidden
-    ground, lit = rows.wide_view * front_iam.dome, ground_behind(seen, suns, rows.shadow)
+    """Find the factors for the rear, through its glass. It sees the sky as the front sees the ground."""
+    cos_incidence = (-seen.incidence).clip(min=0)
+    sun_visible = 1 - seen.hidden
+    ground = rows.wide_view * front_iam.dome
+    lit = ground_behind(seen, suns, rows.shadow)
     from_open = Factors(
         beam=cos_incidence * glass.beam[_index(cos_incidence)] * sun_visible / rows.shadow.clip(min=1),
         dome=rows.narrow_view * front_iam.ground_dome,
@@ -129,13 +159,13 @@ def _rear(
 
 
 def _index(value: FloatArray) -> IntArray:
-    """The nearest entry of a `_Glass` table, for a value from 0 to 1."""
+    """Find the nearest entry of a `_Glass` table, for a value from 0 to 1."""
     return (value * COSINE_STEPS + 0.5).astype(np.int32)
 
 
 @cache
 def _glass(curve: tuple[float, ...]) -> _Glass:
-    """`curve` is module.iam."""
+    """Tabulate the incidence angle modifiers of a module. `curve` is the setting module.iam."""
 
     def modifier(angle_deg: FloatArray) -> FloatArray:
         if curve:

@@ -16,28 +16,30 @@ AT_METER = "export_limit"  # the last stage of the loss chain
 
 
 def warming(weather: Weather, config: EnergyConfig) -> FloatArray:
-    """°C by which a cell is warmer than the air, per W/m², at each step. Both models are linear in irradiance."""
+    """Find the °C by which a cell is warmer than the air, for each W/m² of light, at each step."""
     if config.temperature_model == "ross":
         return np.full(len(weather.ghi), config.ross_k)
     return temperature.faiman(1, 0, WIND_AT_MODULES * weather.wind_speed, config.faiman_u0, config.faiman_u1)
 
 
 def relative_power_per_c(cell_c: FloatArray, module: ModuleConfig) -> FloatArray:
-    """The change of power per °C, as a share of the power at this cell temperature."""
+    """Find the change of power per °C, as a share of the power at this cell temperature."""
     return module.power_per_c / (1 + module.power_per_c * (cell_c - STC_C)).clip(min=0.1)
 
 
 def low_light_efficiency(irradiance_w_m2: FloatArray, module: ModuleConfig) -> FloatArray | float:
-    """Over that at 1,000 W/m². Like the voltage, it is smooth in the logarithm of irradiance."""
+    """Find a module's efficiency over that at 1,000 W/m², interpolated in the logarithm of irradiance."""
     if not module.low_light:
         return 1.0
-    levels, level = np.log([*LOW_LIGHT_W_M2, 1000]), np.log(irradiance_w_m2.clip(min=1))
-    curve, known = make_interp_spline(levels, [*module.low_light, 1], k=2), level.clip(min=levels[0])
+    levels = np.log([*LOW_LIGHT_W_M2, 1000])
+    level = np.log(irradiance_w_m2.clip(min=1))
+    curve = make_interp_spline(levels, [*module.low_light, 1], k=2)
+    known = level.clip(min=levels[0])
     return (curve(known) + curve(levels[0], nu=1) * (level - known)).clip(min=0)  # a straight line below its points
 
 
 def inverter_output(dc: FloatArray, config: InverterConfig) -> FloatArray:
-    """Output before clipping, for an input; both over the rated output. Beyond that the efficiency stays the same."""
+    """Find an inverter's output before clipping. Both input and output are shares of its rated output."""
     if not config.part_load:
         full_dc = 1 / config.efficiency
         return inverter.pvwatts(np.minimum(dc, full_dc), full_dc, config.efficiency) * np.maximum(dc / full_dc, 1)
@@ -48,7 +50,7 @@ def inverter_output(dc: FloatArray, config: InverterConfig) -> FloatArray:
 
 
 def export_ceiling(config: EnergyConfig, dc_kwp: float, on_site_kw: FloatArray | float = 0.0) -> FloatArray | float:
-    """The most power, in W per kWp, that the grid and the site's own use can take together."""
+    """Find the most power, in W per kWp, that the grid and the site's own use can take together."""
     return np.inf if config.export_limit_kw is None else 1000 * (config.export_limit_kw + on_site_kw) / dc_kwp
 
 
@@ -60,7 +62,7 @@ def electrical_stages(
     ceiling_w_per_kwp: FloatArray | float = np.inf,
     circuit: Circuit | None = None,
 ) -> dict[str, FloatArray]:
-    """Power in W per kWp after each electrical step of the loss chain, in order. The arrays broadcast.
+    """Find the power in W per kWp after each electrical step of the loss chain, in order. The arrays broadcast.
 
     With a circuit, they are a series over time, and the wiring's own ratios and losses replace the flat ones.
     """
@@ -87,7 +89,7 @@ def _through_inverter(at_inverter: FloatArray, dc_ac_ratio: float, config: Confi
 def _through_each_inverter(
     at_strings: FloatArray, suns: FloatArray, config: Config, circuit: Circuit
 ) -> dict[str, FloatArray]:
-    """`suns` is the strings' current over their rated one, whose square their cables lose."""
+    """Follow the power through each group of inverters. `suns` is the strings' current over their rated one."""
     stages: dict[str, FloatArray] = {}
     for group, (ratio, share) in enumerate(zip(circuit.dc_ac_ratio, circuit.kwp_share, strict=True)):
         lost = (

@@ -22,7 +22,7 @@ SAMPLE_SEED = 0
 
 
 class Light(NamedTuple):
-    """Means over the rows, at each step."""
+    """The light on the rows at each step, as a mean over them."""
 
     at_cells_w_m2: FloatArray
     cell_c: FloatArray
@@ -30,7 +30,7 @@ class Light(NamedTuple):
 
 @dataclass(frozen=True)
 class QuickYield:
-    """The lit steps of a year. It knows no horizon, and no shade from hills or obstacles."""
+    """A quick model of the yield, over a year's lit steps. It ignores the horizon, hills and obstacles."""
 
     steps: IntArray  # into the weather
     hours: FloatArray  # (steps,), scaled so that the sample has the year's GHI
@@ -67,7 +67,7 @@ class QuickYield:
         return Light(self._irradiance(stages[AFTER_SHADE]) * self.spectrum, cell_c)
 
     def output(self, light: Light, dc_kwp: float, config: Config, on_site_kw: FloatArray | float = 0.0) -> FloatArray:
-        """kW per kWp at the meter, at each step. The plant's size and the site's use matter under an export limit."""
+        """Find the kW per kWp at the meter, at each step. The size and the site's use matter under an export limit."""
         ceiling = export_ceiling(config.energy, dc_kwp, on_site_kw)
         return electrical_stages(*light, self.soiling, config, ceiling)[AT_METER] / 1000
 

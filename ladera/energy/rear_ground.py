@@ -18,19 +18,22 @@ RAYS = 64  # from each strip, which stand for equal shares of its view
 TILT_STEP_DEG = 3
 TILTS = np.radians(np.arange(0, 91, TILT_STEP_DEG))
 # Rows that differ by less than these shares have one view, which is worked out once.
-COVER_STEP, HEIGHT_STEP = 0.06, 0.08
-COVERS, HEIGHTS = (0.05, 1.0), (0.02, 5.0)  # the ranges that are told apart; heights are in table widths
+COVER_STEP = 0.06
+HEIGHT_STEP = 0.08
+# The ranges that are told apart; heights are in table widths:
+COVERS = (0.05, 1.0)
+HEIGHTS = (0.02, 5.0)
 
 
 class LitGround(NamedTuple):
-    """Means over the ground, weighted by the rear's view of it."""
+    """How much of the ground that the rear sees is lit, by the sun and by the sky."""
 
     sunlit: FloatArray  # (nodes, tables): the share that is outside the rows' shadows
     skylit: FloatArray  # (nodes or 1, tables): its view of the sky
 
 
 def ground_behind(seen: Exposure, suns: FloatArray, shadow: FloatArray) -> LitGround:
-    """`shadow` is the length of a row's shadow in pitches, shape (nodes, tables)."""
+    """Find how well the ground behind is lit, given a row's `shadow` in pitches, of shape (nodes, tables)."""
     classes = np.column_stack([_class(seen.cover[0], COVER_STEP, COVERS), _class(seen.height[0], HEIGHT_STEP, HEIGHTS)])
     distinct, of_table = np.unique(classes, axis=0, return_inverse=True)
     cumulative, skylit = map(np.array, zip(*(_views(*each) for each in distinct.tolist()), strict=True))
@@ -49,8 +52,11 @@ def ground_behind(seen: Exposure, suns: FloatArray, shadow: FloatArray) -> LitGr
     # So does the ground at the sky, and the sun moves the shadow along the row too.
     past_ends = seen.open_ends * seen.height / 2
     in_sun = past_ends * np.sqrt((1 - ahead**2).clip(min=0)) / suns[:, 2:]
-    shaded, screened = length + through - before, 1 - skylit.take(view)
-    return LitGround(1 - shaded * (1 - in_sun).clip(min=0), 1 - screened * (1 - 2**0.5 * past_ends).clip(min=0))
+    shaded = length + through - before
+    screened = 1 - skylit.take(view)
+    shaded_within_ends = shaded * (1 - in_sun).clip(min=0)
+    screened_within_ends = screened * (1 - 2**0.5 * past_ends).clip(min=0)
+    return LitGround(1 - shaded_within_ends, 1 - screened_within_ends)
 
 
 def _class(values: FloatArray, step: float, limits: tuple[float, float]) -> IntArray:
@@ -59,11 +65,12 @@ def _class(values: FloatArray, step: float, limits: tuple[float, float]) -> IntA
 
 @lru_cache(maxsize=1024)
 def _views(cover_class: int, height_class: int) -> tuple[FloatArray, FloatArray]:
-    """At each tilt: the rear's view of the ground up to each place in two pitches, less an even view's; and `skylit`.
+    """Tabulate, by tilt, how the rear's view of two pitches of ground departs from an even one, and `skylit`.
 
     By reciprocity, a strip's part in the rear's view is the share of its own rays that hit the rear of a row.
     """
-    cover, height = np.exp(cover_class * COVER_STEP), np.exp(height_class * HEIGHT_STEP)
+    cover = np.exp(cover_class * COVER_STEP)
+    height = np.exp(height_class * HEIGHT_STEP)
     sines = (np.arange(RAYS) + 0.5) * 2 / RAYS - 1
     lean = sines / np.sqrt(1 - sines**2)  # how far a ray goes ahead as it rises by one
     places = (np.arange(STRIPS) + 0.5) / STRIPS

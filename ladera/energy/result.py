@@ -15,7 +15,7 @@ P90_SIGMAS = 1.2816  # standard deviations from the mean of a normal distributio
 
 @dataclass(frozen=True)
 class Yield:
-    """A mean year, before the modules age. Under a clear sky, every energy is a ceiling."""
+    """The energy of a mean year, before the modules age. Under a clear sky, every figure is a ceiling."""
 
     table_kwh: FloatArray  # AC
     table_poa_kwh_m2: FloatArray  # on the front, after shade, and before incidence and soiling losses
@@ -39,11 +39,11 @@ class Yield:
 
     @property
     def performance_ratio(self) -> float:
-        """As in IEC 61724 and PVsyst: on unshaded irradiation, so that shade counts as a loss."""
+        """The ratio of IEC 61724 and PVsyst. It is on unshaded irradiation, so that shade counts as a loss."""
         return self.annual_kwh / self.dc_kwp / self.unshaded_poa_kwh_m2 if self.unshaded_poa_kwh_m2 else 0.0
 
     def summary(self) -> dict[str, Any]:
-        """The `energy` object of summary.json. What needs real weather is null under a clear sky."""
+        """Make the `energy` object of summary.json. Figures that need real weather are null under a clear sky."""
         mwh = self.annual_kwh / 1000
         forecast = {
             "annual_mwh": mwh,
@@ -68,7 +68,7 @@ class Yield:
 
 
 def loss_chain(start: float, totals: dict[str, float]) -> dict[str, float]:
-    """Each step's loss as a share of its input, from the GHI and the annual total after each step."""
+    """Find each step's loss as a share of its input, from the GHI and the annual total after each step."""
     after = np.array(list(totals.values()))
     before = np.concatenate([[start], after[:-1]])
     kept = np.divide(after, before, out=np.ones(len(after)), where=before > 0)

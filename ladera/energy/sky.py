@@ -42,13 +42,13 @@ class Sky:
         return cls(steps, sun, beam, dome, band, albedo * direct, albedo * (ghi - direct))
 
     def sources(self, grid: SunGrid) -> FloatArray:
-        """The five sources (5, steps), for use with factors that are interpolated on the grid."""
+        """Stack the five sources as (5, steps), for use with factors that are interpolated on the grid."""
         # An interpolated sun vector is slightly shorter than 1, which would lose 0.3% of the beam.
         blend = np.linalg.norm(grid.weights @ grid.suns, axis=1)
         return np.stack([self.beam / blend, self.dome, self.band, self.ground_beam, self.ground_dome])
 
     def open_plane(self, normals: FloatArray) -> FloatArray:
-        """Irradiance (steps, n) on unshaded planes with these unit normals."""
+        """Find the irradiance, of shape (steps, n), on unshaded planes with these unit normals."""
         up = normals[:, 2]
         diffuse = np.column_stack([self.dome, self.band, self.ground_beam + self.ground_dome])
         factors = np.stack([(1 + up) / 2, np.sqrt((1 - up**2).clip(min=0)), (1 - up) / 2])
@@ -56,7 +56,7 @@ class Sky:
 
 
 def _perez(dni: FloatArray, dhi: FloatArray, sun: FloatArray, day: IntArray) -> tuple[FloatArray, FloatArray]:
-    """The isotropic and horizon parts of Perez's sky, read off a plane that is tilted toward the sun."""
+    """Find the isotropic and horizon parts of Perez's sky, from pvlib's result for a plane that faces the sun."""
     azimuth, elevation = angles_of(sun)
     zenith, outside = 90 - elevation, irradiance.get_extra_radiation(day)
     airmass = atmosphere.get_relative_airmass(zenith)

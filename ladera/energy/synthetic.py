@@ -27,19 +27,21 @@ DIM_MONTH_KWH_M2 = 15.0  # near the polar night, twilight outweighs the sun and 
 
 
 def clear_sky_year(frame: Frame, elevation_m: float, air_temperature_c: float) -> Weather:
-    """A year with no cloud: Ineichen's model, with the site's monthly turbidity."""
+    """Make a year with no cloud, by Ineichen's model and the site's monthly turbidity."""
     times, sun = _hours(frame)
     ghi, dni, dhi = _clear_sky(times, sun, frame, elevation_m)
     return Weather(times, sun, ghi, dni, dhi, *_air(times, air_temperature_c), "clear sky", clear_sky=True)
 
 
 def year_from_totals(totals_kwh_m2: FloatArray, frame: Frame, elevation_m: float, config: EnergyConfig) -> Weather:
-    """A year of clear, broken and overcast days whose GHI sums to one annual total, or to twelve monthly ones."""
+    """Make a year of clear, broken and overcast days whose GHI sums to one annual or twelve monthly totals."""
     times, sun = _hours(frame)
-    month, day = times.month.to_numpy() - 1, times.day_of_year.to_numpy()
+    month = times.month.to_numpy() - 1
+    day = times.day_of_year.to_numpy()
     outside = irradiance.get_extra_radiation(day) * sun[:, 2].clip(min=0)
     clear = _clear_sky(times, sun, frame, elevation_m)[0]
-    outside_kwh, clear_kwh = np.bincount(month, outside) / 1000, np.bincount(month, clear) / 1000
+    outside_kwh = np.bincount(month, outside) / 1000
+    clear_kwh = np.bincount(month, clear) / 1000
     if len(totals_kwh_m2) == 1:
         _check_total("the year", totals_kwh_m2[0], outside_kwh.sum())
         monthly = clear_kwh * totals_kwh_m2[0] / clear_kwh.sum()
@@ -65,7 +67,7 @@ def check_monthly_totals(totals_kwh_m2: FloatArray, outside_kwh_m2: FloatArray) 
 
 
 def daily_temperatures(times: pd.DatetimeIndex, mean_c: float) -> FloatArray:
-    """A stand-in for air temperature: the same daily wave all year."""
+    """Make a stand-in for air temperature: the same daily wave all year."""
     return mean_c + DAILY_SWING_C * np.cos(2 * np.pi * (times.hour.to_numpy() + 0.5 - WARMEST_HOUR) / 24)
 
 
@@ -97,10 +99,12 @@ def _clear_sky(times: pd.DatetimeIndex, sun: FloatArray, frame: Frame, elevation
 
 
 def _daily_clearness(mean: float, clear: float, days: int) -> FloatArray:
-    """A month's clearness indices: even quantiles of Bendt's distribution, with dull and bright days interleaved."""
+    """Draw a month's clearness indices from Bendt's distribution, with dull and bright days interleaved."""
     usual = 0.6313 + 0.267 * mean - 11.9 * (mean - 0.75) ** 8  # the brightest day; Hollands and Huget (1983)
     brightest = max(min(usual, clear), mean + 0.03)  # no brighter than the site's clear sky, if the total allows
-    quantiles = (np.argsort(np.argsort(np.arange(days) * (np.sqrt(5) - 1) / 2 % 1)) + 0.5) / days
+    golden_sequence = np.arange(days) * (np.sqrt(5) - 1) / 2 % 1
+    ranks = golden_sequence.argsort().argsort()
+    quantiles = (ranks + 0.5) / days
 
     def values(skew: float) -> FloatArray:
         share = quantiles if abs(skew) < 1e-9 else np.log1p(quantiles * np.expm1(skew)) / skew
@@ -121,12 +125,13 @@ def _hourly_ghi(daily_clearness: FloatArray, clear_sky: FloatArray, extraterrest
 
 
 def _persistent_noise(random: np.random.Generator) -> FloatArray:
-    """Autocorrelated noise of unit variance, shape (365, 24).
+    """Make autocorrelated noise of unit variance, shape (365, 24).
 
     Every second day is the one before reversed, so that neither mornings nor afternoons are brighter by chance.
     """
     noise = random.standard_normal((365, 24))
+    fresh_share = np.sqrt(1 - HOURLY_PERSISTENCE**2)
     for hour in range(1, 24):
-        noise[:, hour] = HOURLY_PERSISTENCE * noise[:, hour - 1] + np.sqrt(1 - HOURLY_PERSISTENCE**2) * noise[:, hour]
+        noise[:, hour] = HOURLY_PERSISTENCE * noise[:, hour - 1] + fresh_share * noise[:, hour]
     noise[1::2] = noise[:-1:2, ::-1]
     return noise

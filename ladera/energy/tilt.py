@@ -27,7 +27,7 @@ TILTS_AT_ONCE = 8  # bounds the memory of a series by the minute
 
 @dataclass(frozen=True)
 class TiltCurves:
-    """kWh/m² on a plane at each of TILTS, shape (12 months, tilts)."""
+    """The irradiation in kWh/m² on a plane at each of TILTS, shape (12 months, tilts)."""
 
     irradiation: FloatArray
     exergy: FloatArray
@@ -43,10 +43,11 @@ class TiltCurves:
 
     @classmethod
     def from_monthly_totals(cls, ghi_kwh_m2: FloatArray, latitude: float, config: EnergyConfig) -> "TiltCurves":
-        """Facing the equator, by each month's mean day: Page's diffuse share, and Liu and Jordan's isotropic sky."""
+        """Work on each month's mean day, facing the equator, by Page's diffuse share and Liu and Jordan's sky."""
         # The south is the north with the seasons reversed.
         declination = solarposition.declination_cooper69(MEAN_DAYS)[:, None] * (1 if latitude >= 0 else -1)
-        lat, tilts = np.radians(abs(latitude)), np.radians(TILTS)
+        lat = np.radians(abs(latitude))
+        tilts = np.radians(TILTS)
         sunset = _sunset(lat, declination)
         level = _daily_cosine(lat, declination, sunset)
         tilted = _daily_cosine(lat - tilts, declination, np.minimum(sunset, _sunset(lat - tilts, declination)))
@@ -57,20 +58,21 @@ class TiltCurves:
         diffuse = (1 - 1.12 * clearness).clip(0, 1)[:, None]
         albedo = np.broadcast_to(config.albedo, 12)[:, None]
         beam = (1 - diffuse) * tilted / level.clip(min=1e-9)
-        gain = beam + diffuse * (1 + np.cos(tilts)) / 2 + albedo * (1 - np.cos(tilts)) / 2
+        sky_view = (1 + np.cos(tilts)) / 2
+        gain = beam + diffuse * sky_view + albedo * (1 - sky_view)
         irradiation = ghi_kwh_m2[:, None] * gain
         return cls(irradiation, irradiation * _exergy_share(config.air_temperature_c))
 
 
 def best_tilt(weather: Weather, frame: Frame, azimuth: float | None, config: EnergyConfig) -> float:
-    """The whole degree with the most irradiation in a year, at an azimuth, or else facing the equator."""
+    """Find the whole degree with the most irradiation in a year, at an azimuth or else facing the equator."""
     facing = equator_azimuth(frame.latitude) if azimuth is None else azimuth
     annual = TiltCurves.from_weather(weather, facing, config).irradiation.sum(axis=0)
     return min(float(TILTS[annual.argmax()]), STEEPEST_LAYOUT_TILT)
 
 
 def latitude_rules(latitude: float) -> dict[str, float]:
-    """The tilt in degrees by each of the usual rules of thumb."""
+    """Find the tilt in degrees by each of the usual rules of thumb."""
     away = abs(latitude)
     return {
         "|latitude|": away,
@@ -84,10 +86,12 @@ def _exergy_share(air_c: ArrayLike) -> FloatArray:
 
 
 def _sunset(latitude: ArrayLike, declination: FloatArray) -> FloatArray:
-    """The hour angle of sunset. All in radians."""
+    """Find the hour angle of sunset. All angles are in radians."""
     return np.arccos((-np.tan(latitude) * np.tan(declination)).clip(-1, 1))
 
 
 def _daily_cosine(latitude: ArrayLike, declination: FloatArray, sunset: FloatArray) -> FloatArray:
-    """The cosine of the zenith angle, integrated from noon to an hour angle."""
-    return np.cos(latitude) * np.cos(declination) * np.sin(sunset) + sunset * np.sin(latitude) * np.sin(declination)
+    """Integrate the cosine of the zenith angle from noon to an hour angle."""
+    hourly_part = np.cos(latitude) * np.cos(declination) * np.sin(sunset)
+    steady_part = sunset * np.sin(latitude) * np.sin(declination)
+    return hourly_part + steady_part

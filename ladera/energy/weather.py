@@ -33,37 +33,37 @@ class Weather:
 
     @cached_property
     def month(self) -> IntArray:
-        """0 for January."""
+        """The month of each step, from 0 for January."""
         return self.times.month.to_numpy() - 1
 
     @cached_property
     def weight_h(self) -> FloatArray:
-        """Hours of a mean 365-day year that each step stands for, whatever the step and the number of years."""
+        """The hours of a mean 365-day year that each step stands for, whatever the step and the number of years."""
         return 24 * MONTH_DAYS[self.month] / np.bincount(self.month)[self.month]
 
     def monthly_total(self, per_hour: FloatArray) -> FloatArray:
-        """Twelve totals of a mean year: W to Wh."""
+        """Sum a power into the twelve monthly energies of a mean year, such as W into Wh."""
         return np.bincount(self.month, per_hour * self.weight_h, 12).astype(float)
 
     def by_month(self, values: ArrayLike) -> FloatArray:
-        """One value, or twelve, at every step."""
+        """Spread one value, or twelve monthly ones, over every step."""
         return np.broadcast_to(np.asarray(values, float), 12)[self.month]
 
 
 def wind_at_10_m(speed: FloatArray, height_m: float) -> FloatArray:
-    """Wind measured at another height, by the logarithmic profile that gives `WIND_AT_MODULES` at 2 m."""
+    """Convert wind from another height, by the logarithmic profile that gives `WIND_AT_MODULES` at 2 m."""
     share = 1 + (1 - WIND_AT_MODULES) * np.log(height_m / 10) / np.log(10 / 2)
     return speed / share
 
 
 def sun_at(times: pd.DatetimeIndex, latitude: float, longitude: float) -> FloatArray:
-    """Unit vectors (n, 3) to the sun's apparent position, which includes refraction."""
+    """Find unit vectors (n, 3) to the sun's apparent position, which includes refraction."""
     position = solarposition.ephemeris(times, latitude, longitude)
     return direction(position["azimuth"].to_numpy(), position["apparent_elevation"].to_numpy())
 
 
 def sun_over_steps(times: pd.DatetimeIndex, step_h: float, latitude: float, longitude: float) -> FloatArray:
-    """`sun_at` the middle of each step or, in a step with a sunrise or a sunset, the middle of its lit part."""
+    """Find the sun at the middle of each step. A step with a sunrise or sunset takes the middle of its lit part."""
     sun = sun_at(times, latitude, longitude)
     pole = direction(0, latitude)
     # The sky turns about the pole at 15° an hour. Over one step the sun's path is taken as straight.
@@ -78,5 +78,5 @@ def sun_over_steps(times: pd.DatetimeIndex, step_h: float, latitude: float, long
 
 
 def standard_zone(longitude: float) -> str:
-    """The whole-hour time zone of a longitude. In these names the sign is reversed: Etc/GMT+5 is UTC−5."""
+    """Name the whole-hour time zone of a longitude. In these names the sign is reversed: Etc/GMT+5 is UTC−5."""
     return f"Etc/GMT{-round(longitude / 15):+d}"

@@ -1,1 +1,1 @@
-"""Money, emissions, wind, storage and demand."""
+"""Whether a plant is worth building: its money, emissions, wind loads, storage and the demand that it meets."""

@@ -32,7 +32,7 @@ class AppraisedPlant:
 
 @dataclass(frozen=True)
 class Appraisal:
-    """A part that is off is None, or empty."""
+    """The results of the feasibility study. A part that the settings leave off is None, or empty."""
 
     electrical: Electrical | None = None
     wind: WindSizing | None = None
@@ -42,7 +42,7 @@ class Appraisal:
     avoided_t: dict[str, FloatArray] = field(default_factory=dict)  # by year
 
     def summary(self) -> dict[str, Any]:
-        """A key for each part that is on."""
+        """Give the figures of each part that is on, under its key in summary.json."""
         parts = {
             "electrical": self.electrical and self.electrical.summary(),
             "demand": self.demand and dataclasses.asdict(self.demand),
@@ -58,7 +58,7 @@ class Appraisal:
         return {name: part for name, part in parts.items() if part}
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """CSV files, by stem."""
+        """Give the tables that are written as CSV files, by the stem of each file's name."""
         tables = {}
         if self.money:
             tables["cash_flow"] = self.money.by_year().round(2)

@@ -22,16 +22,17 @@ class Line:
 
 
 def fit_line(driver: FloatArray, kwh: FloatArray) -> Line | None:
-    """By least squares. None with too few months, or a driver that never changes."""
+    """Fit use to its driver by least squares. Returns None for too few months, or a driver that never changes."""
     if len(kwh) < FEWEST_MONTHS or np.ptp(driver) == 0:
         return None
-    x, y = driver - driver.mean(), kwh - kwh.mean()
+    x = driver - driver.mean()
+    y = kwh - kwh.mean()
     slope = float(x @ y / (x @ x))
     r2 = float(slope * (x @ y) / (y @ y)) if np.ptp(kwh) else 0.0
     return Line(slope, float(kwh.mean() - slope * driver.mean()), r2, len(kwh))
 
 
 def target_line(driver: FloatArray, kwh: FloatArray, baseline: Line) -> Line | None:
-    """The same fit, over the months that used less than the baseline."""
+    """Fit the line again, to only the months that used less than the baseline."""
     under = kwh < baseline.at(driver) - 1e-9 * kwh.max()  # a month on the line is not under it by rounding
     return fit_line(driver[under], kwh[under])

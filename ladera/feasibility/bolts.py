@@ -32,9 +32,10 @@ BOLTS = (
 
 
 def utilisation(bolt: Bolt, load_n: float, allowed_mpa: float) -> dict[str, float]:
-    """Stress over allowed stress in each of the four checks. A triangular tooth is one pitch thick at its root."""
+    """Find stress over allowed stress in each of the four checks. A thread is one pitch thick at its root."""
     root_mm = bolt.diameter_mm - ROOT_DEPTHS * bolt.pitch_mm
-    around_mm, turns = math.pi * root_mm, bolt.nut_mm / bolt.pitch_mm
+    around_mm = math.pi * root_mm
+    turns = bolt.nut_mm / bolt.pitch_mm
     tooth_moment = load_n / turns * WORKING_HEIGHT * bolt.pitch_mm / 2
     return {
         "tension": load_n / (math.pi * root_mm**2 / 4) / allowed_mpa,

@@ -21,13 +21,13 @@ class Load:
 
     @classmethod
     def of_months(cls, monthly_kwh: FloatArray, daytime_share: float) -> "Load":
-        """A load that is constant by day and constant by night, within each month."""
+        """Make a load that is constant by day and constant by night, within each month."""
         day = np.where(DAYTIME, daytime_share, 1 - daytime_share) / 12
         return cls(np.outer(np.repeat(monthly_kwh / MONTH_DAYS, MONTH_DAYS), day).ravel())
 
     @classmethod
     def of_year(cls, config: DemandConfig) -> "Load | None":
-        """The load of demand.annual_kwh, if that is set."""
+        """Make the load of demand.annual_kwh, if that is set."""
         return cls.of_months(config.annual_kwh * MONTH_DAYS / 365, config.daytime_share) if config.annual_kwh else None
 
     @property
@@ -61,28 +61,29 @@ class _Steps(NamedTuple):
 
 
 def hour_of_year(times: pd.DatetimeIndex) -> IntArray:
-    """From 0, in the times' own zone. 29 February counts as the 28th."""
+    """Number the hours of the year from 0, in the times' own zone. 29 February counts as the 28th."""
     month = times.month.to_numpy() - 1
     day = (MONTH_DAYS.cumsum() - MONTH_DAYS)[month] + np.minimum(times.day.to_numpy(), MONTH_DAYS[month]) - 1
     return 24 * day + times.hour.to_numpy()
 
 
 def even_output(annual_kwh: float) -> pd.DataFrame:
-    """A year's output where only its total is known: on every day, half a sine wave from 6:00 to 18:00."""
+    """Spread a year's total output evenly over its days, as half a sine wave from 6:00 to 18:00."""
     day = np.sin(np.pi * (np.arange(24) - 5.5) / 12) * DAYTIME
     times = pd.date_range("2023-01-01 00:30", periods=HOURS, freq="h")
     return pd.DataFrame({"ac_kw": np.tile(day / day.sum(), 365) * annual_kwh / 365, "weight_h": 1.0}, index=times)
 
 
 def self_consumed_kwh(hourly: pd.DataFrame, load: Load, scales: FloatArray) -> FloatArray:
-    """A year's use on site, with the output multiplied by each scale."""
+    """Find how much output the site itself uses in a year, with the output multiplied by each scale."""
     steps = _producing_steps(hourly, load)
     used = [np.minimum(scale * steps.output_kw, steps.load_kw) @ steps.hours for scale in scales]
     return np.array(used).clip(max=load.annual_kwh)
 
 
 def balance_of(hourly: pd.DataFrame, load: Load, dc_kwp: float, target_share: float | None) -> Balance:
-    made, demand = float(hourly["ac_kw"] @ hourly["weight_h"]), load.annual_kwh
+    made = float(hourly["ac_kw"] @ hourly["weight_h"])
+    demand = load.annual_kwh
     used = min(float(self_consumed_kwh(hourly, load, np.ones(1))[0]), made)
     net_kwp = direct_kwp = None
     if target_share is not None and made > 0:
@@ -102,7 +103,7 @@ def balance_of(hourly: pd.DataFrame, load: Load, dc_kwp: float, target_share: fl
 
 
 def _scale_that_covers(hourly: pd.DataFrame, load: Load, kwh: float) -> float | None:
-    """The factor on the plant's size at which so much is used on site in a year. None if no size is enough.
+    """Find by what factor the plant must grow for the site to use so much of it. None if no size is enough.
 
     Self-consumption is piecewise linear in that factor, with a corner wherever one more step's load is met in full.
     """
@@ -112,7 +113,9 @@ def _scale_that_covers(hourly: pd.DataFrame, load: Load, kwh: float) -> float | 
     met_in_full_kwh = (steps.load_kw * steps.hours)[order].cumsum()
     output_kwh = (steps.output_kw * steps.hours)[order].cumsum()
     used_kwh = met_in_full_kwh + corners * (output_kwh[-1] - output_kwh)
-    return float(np.interp(kwh, [0, *used_kwh], [0, *corners])) if kwh <= used_kwh[-1] else None
+    if kwh > used_kwh[-1]:
+        return None
+    return float(np.interp(kwh, [0, *used_kwh], [0, *corners]))
 
 
 def _producing_steps(hourly: pd.DataFrame, load: Load) -> _Steps:

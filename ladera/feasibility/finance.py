@@ -43,7 +43,7 @@ class Project:
 
 @dataclass(frozen=True)
 class CashFlow:
-    """Arrays by year, from year 0, in which the plant is built."""
+    """A plant's money and energy by year, from year 0, in which it is built."""
 
     energy_kwh: FloatArray
     self_consumed_kwh: FloatArray
@@ -59,7 +59,7 @@ class CashFlow:
 
 
 def money_figures(quantities: Quantities, annual_kwh: float, config: FinanceConfig) -> dict[str, float | None] | None:
-    """NPV, IRR, LCOE and payback, to rank sites by. None without a capital cost; LCOE alone without a tariff."""
+    """Find the NPV, IRR, LCOE and payback. All need a capital cost, and all but the LCOE need a tariff."""
     if not has_capital(config):
         return None
     figures = figures_of(cash_flow(project_of(quantities, annual_kwh, None, config), config), config)
@@ -67,7 +67,7 @@ def money_figures(quantities: Quantities, annual_kwh: float, config: FinanceConf
 
 
 def unit_costs(config: FinanceConfig) -> dict[str, float]:
-    """The prices that are set, by the name of their quantity."""
+    """List the prices that are set, by the name of their quantity."""
     prices = {item.name: getattr(config, f"cost_per_{item.name}") for item in dataclasses.fields(Quantities)}
     return {name: price for name, price in prices.items() if price is not None}
 
@@ -89,15 +89,16 @@ def capital_items(quantities: Quantities, config: FinanceConfig) -> dict[str, fl
 
 
 def degradation_factors(config: FinanceConfig) -> FloatArray:
-    """Each year's yield, as a share of the first year's."""
+    """Find each year's yield, as a share of the first year's."""
     return (1 - config.degradation) ** np.arange(config.years, dtype=float)
 
 
 def project_of(
     quantities: Quantities, annual_kwh: float, self_consumed_kwh: FloatArray | None, config: FinanceConfig
 ) -> Project:
-    """`self_consumed_kwh` is by year, from the demand. finance.self_consumed_kwh overrides it."""
-    items, energy = capital_items(quantities, config), annual_kwh * degradation_factors(config)
+    """Gather the inputs of a cash flow. finance.self_consumed_kwh overrides the yearly `self_consumed_kwh`."""
+    items = capital_items(quantities, config)
+    energy = annual_kwh * degradation_factors(config)
     if config.self_consumed_kwh is not None or self_consumed_kwh is None:
         self_consumed_kwh = np.minimum(energy, config.self_consumed_kwh or 0.0)
     if (config.depreciation_years or 0) > config.years:
@@ -110,7 +111,7 @@ def project_of(
 
 
 def cash_flow(project: Project, config: FinanceConfig) -> CashFlow:
-    """Tax is on income − running cost − depreciation. A loss gives negative tax, as if set against other profit."""
+    """Work out the cash flow. Tax is on income − running cost − depreciation, and is negative in a loss."""
     year = np.arange(1, config.years + 1)
     price_level = (1 + config.inflation) ** year
     tariff_level = 1.0 if config.tariff_growth is None else (1 + config.tariff_growth) ** year / price_level
@@ -132,7 +133,7 @@ def cash_flow(project: Project, config: FinanceConfig) -> CashFlow:
 
 
 def _depreciation_shares(config: FinanceConfig) -> FloatArray:
-    """The share of the capital written off in each year: a straight line, and any book value left in the last."""
+    """Find the share of the capital that is written off each year. Any book value left goes in the last."""
     period = config.depreciation_years or config.years
     shares = (np.arange(config.years) < period) / period
     shares[-1] += max(period - config.years, 0) / period
@@ -148,16 +149,17 @@ def real_rate_of(config: FinanceConfig) -> float:
 
 
 def lcoe(flow: CashFlow, config: FinanceConfig) -> float | None:
-    """Discounted costs over discounted kWh, before tax."""
+    """Divide the discounted costs by the discounted kWh, before tax."""
     rate = real_rate_of(config)
     energy = returns.npv(flow.energy_kwh, rate)
     return returns.npv(flow.capital + flow.running_cost, rate) / energy if energy > 0 else None
 
 
 def figures_of(flow: CashFlow, config: FinanceConfig) -> dict[str, float | None]:
-    """NPV, IRR, payback, benefit-cost ratio and LCOE. Without a tariff, all but the LCOE are None."""
+    """Find the NPV, IRR, payback, benefit-cost ratio and LCOE. Without a tariff, all but the LCOE are None."""
     rate = real_rate_of(config)
-    irr, costs = returns.irr(flow.net), returns.npv(flow.capital + flow.running_cost + flow.tax, rate)
+    irr = returns.irr(flow.net)
+    costs = returns.npv(flow.capital + flow.running_cost + flow.tax, rate)
     worth = {
         "npv": returns.npv(flow.net, rate),
         "irr": irr,

@@ -50,7 +50,7 @@ class Money:
         }
 
     def by_year(self) -> pd.DataFrame:
-        """The cash flow, a row a year. Without a tariff it has only energy and costs."""
+        """Tabulate the cash flow, with a row for each year. Without a tariff it has only energy and costs."""
         net = self.flow.net
         today = returns.discounted(net, finance.real_rate_of(self.config))
         totals = {
@@ -67,14 +67,14 @@ class Money:
 
 
 def has_money_settings(config: FinanceConfig) -> bool:
-    """Whether any finance setting is given, other than the life and the degradation, which emissions use too."""
+    """Tell whether any finance setting is given, besides the life and degradation, which emissions use too."""
     return config != FinanceConfig(years=config.years, degradation=config.degradation)
 
 
 def price(
     quantities: Quantities, annual_kwh: float, self_consumed_kwh: FloatArray | None, config: FinanceConfig
 ) -> Money | None:
-    """The finances of a plant with this first-year yield. None without a capital cost."""
+    """Work out the finances of a plant with this first-year yield. Returns None without a capital cost."""
     items = finance.capital_items(quantities, config)
     if unused := [name for name in finance.unit_costs(config) if name not in items]:
         source = "inverter zones" if unused == ["cable_m"] else "a layout"
@@ -97,7 +97,8 @@ def _warn_of_prices(project: Project, config: FinanceConfig) -> None:
             f"discount rate of {config.discount_rate:.1%}. Distant years then count for more than this one, and NPV "
             "and LCOE mislead. Raise finance.discount_rate, or give prices in a stable currency."
         )
-    used, made = project.self_consumed_kwh[0], project.energy_kwh[0]
+    used = project.self_consumed_kwh[0]
+    made = project.energy_kwh[0]
     if (config.self_consumed_kwh or 0) > made:
         warn(
             f"finance.self_consumed_kwh is more than the yield of {made:,.0f} kWh, so all of the yield is used on site."

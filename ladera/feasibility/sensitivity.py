@@ -13,7 +13,7 @@ CHANGES = (-0.3, -0.2, -0.1, 0.0, 0.1, 0.2, 0.3)
 
 
 def sensitivity(project: Project, config: FinanceConfig) -> pd.DataFrame:
-    """A row for each input and change, with its NPV and its LCOE. Inputs that are zero are left out."""
+    """Tabulate the NPV and the LCOE for each change of each input. Inputs that are zero are left out."""
     rows = []
     for change in CHANGES:
         for name, (changed, terms) in _cases(project, config, 1 + change).items():

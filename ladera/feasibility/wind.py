@@ -24,7 +24,7 @@ class WindFaces:
 
 @dataclass(frozen=True)
 class Loads:
-    """Each is the greatest over the tables."""
+    """The wind's loads. Each is the greatest over all the tables."""
 
     pressure_pa: float
     table_force_n: float
@@ -58,7 +58,8 @@ def size_for_wind(frames: WindFaces, speed_m_s: float, config: WindConfig) -> Wi
     }
     loads = {name: _loads(frames, pressure, config.bolts_per_pile) for name, pressure in pressures.items()}
     method = max(pressures, key=pressures.__getitem__) if config.method == "larger" else config.method
-    load_n, allowed_mpa = loads[method].bolt_uplift_n, config.bolt_yield_mpa / config.safety_factor
+    load_n = loads[method].bolt_uplift_n
+    allowed_mpa = config.bolt_yield_mpa / config.safety_factor
     bolt = smallest_bolt(load_n, allowed_mpa)
     if bolt is None:
         warn(

@@ -37,13 +37,15 @@ def optimise_study(
         with stage(None, 0.7):
             search.run(of_default, forecasts)
 
-    winner, settings = search.best_result, search.best.family.settings_at(search.best.index)
+    winner = search.best_result
+    settings = search.best.family.settings_at(search.best.index)
     if search.best.merit.fit < 0:
         raise NoResultError(_nearest_in_words(winner, settings, search.aim, min_yield_share))
     for line in winner.warnings:
         warn(line)
     _warn_of_choice(search.best, settings)
-    designs, frontiers = designs_table(search, forecasts), frontiers_of(search, forecasts)
+    designs = designs_table(search, forecasts)
+    frontiers = frontiers_of(search, forecasts)
     optimum = Optimum(goal, min_yield_share, shade_free, settings, designs, frontiers)
     return dataclasses.replace(winner, optimum=optimum)
 
@@ -69,7 +71,8 @@ def _forecasts(
 
 
 def _nearest_in_words(nearest: Result, settings: dict[str, float], aim: Aim, min_yield_share: float | None) -> str:
-    kwp, kwh_per_kwp = nearest.energy.dc_kwp, nearest.energy.annual_kwh / nearest.energy.dc_kwp
+    kwp = nearest.energy.dc_kwp
+    kwh_per_kwp = nearest.energy.annual_kwh / nearest.energy.dc_kwp
     fixes = []
     if min_yield_share and kwh_per_kwp < aim.least_kwh_per_kwp:
         share = int(1000 * min_yield_share * kwh_per_kwp / aim.least_kwh_per_kwp) / 1000

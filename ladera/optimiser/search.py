@@ -58,7 +58,7 @@ class Trial:
     merit: Merit = NO_PLAN
 
 
-class _Candidate(NamedTuple):
+class _Contender(NamedTuple):
     merit: Merit
     forecast: Forecast
     member: Index
@@ -91,20 +91,20 @@ class Search:
                 self._plan(finalist.forecast, finalist.member)
             self._effort += effort
 
-    def _next_finalist(self, forecasts: Sequence[Forecast]) -> _Candidate | None:
+    def _next_finalist(self, forecasts: Sequence[Forecast]) -> _Contender | None:
         """Choose the most promising design that the remaining effort allows, if it promises enough."""
-        candidates = []
+        contenders = []
         for forecast in forecasts:
             effort = self._effort + self._effort_of(forecast.family)
             if effort > MOST_EFFORT + ROUNDING:
                 continue
-            candidate = self._best_unplanned(forecast)
+            contender = self._best_unplanned(forecast)
             gain = SMALL_GAIN if effort <= USUAL_EFFORT else LARGE_GAIN
-            if candidate and candidate.merit.beats(self._to_beat, gain):
-                candidates.append(candidate)
-        return max(candidates, key=lambda candidate: candidate.merit, default=None)
+            if contender and contender.merit.beats(self._to_beat, gain):
+                contenders.append(contender)
+        return max(contenders, key=lambda contender: contender.merit, default=None)
 
-    def _best_unplanned(self, forecast: Forecast) -> _Candidate | None:
+    def _best_unplanned(self, forecast: Forecast) -> _Contender | None:
         designs = forecast.corrected(self.evidence)
         miss = self._miss(forecast, designs)
         if np.isinf(miss.min()):
@@ -114,7 +114,7 @@ class Search:
         score = float(scores[member])
         if all(each.follows_terrain != forecast.family.follows_terrain for each in self.evidence):
             score += UNTRIED_BONUS * abs(score)
-        return _Candidate(Merit(-float(miss[member]), score), forecast, member)
+        return _Contender(Merit(-float(miss[member]), score), forecast, member)
 
     def _miss(self, forecast: Forecast, designs: Performance) -> FloatArray:
         """Find the share by which each member would miss the limits. It is infinite for one that was chosen before."""

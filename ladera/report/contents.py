@@ -41,11 +41,12 @@ def check_output(folder: FilePath, config: OutputConfig, inputs: tuple[FilePath,
     """Check the output folder and the output CRS before the long work starts."""
     asked_crs(config.crs)
     layers = [f"{name}.{suffix}" for name in USUAL_LAYERS for suffix in ("geojson", "qml")]
-    check_folder(folder, [*layers, *USUAL_FILES, *(name for kind in config.export for name in EXPORTED[kind])], inputs)
+    exported = [name for kind in config.export for name in EXPORTED[kind]]
+    check_folder(folder, [*layers, *USUAL_FILES, *exported], inputs)
 
 
 def files_of(result: Result, layers: Layers, summary: dict[str, Any], grid: Grid) -> dict[str, Writer]:
-    """A writer for each file, by its name."""
+    """Make a writer for each file of the output folder, by the file's name."""
     from ladera.io.write.geopackage import write_geopackage
 
     ids = layers["tables"]["id"].to_numpy()
@@ -98,7 +99,7 @@ def _write_report(result: Result, layers: Layers, summary: dict[str, Any], path:
 
 
 def _exports(kind: str, result: Result, layers: Layers, grid: Grid) -> list[Writer]:
-    """The writers of the files in `EXPORTED[kind]`."""
+    """Make the writers of the files in `EXPORTED[kind]`."""
     from ladera.io.write.gltf import write_gltf
     from ladera.io.write.kmz import write_kmz
     from ladera.io.write.pvc1 import write_pvc1

@@ -20,7 +20,7 @@ class Overlay(NamedTuple):
 
 
 def overlays(result: Result, layers: Layers) -> Iterator[Overlay]:
-    """From the bottom to the top. Roads are drawn at their full width."""
+    """List what is drawn over the map, from the bottom to the top. Roads have their full width."""
     under_tables = True
     for name, layer, style in drawn_layers(layers):
         if name == "tables":

@@ -79,8 +79,10 @@ def _patches_around(corners: FloatArray, gap_m: float) -> GeometryArray:
 
 
 def _collection_frames(result: Result, collection: Collection) -> dict[str, pd.DataFrame]:
-    lv, mv = collection.lv_trenches, collection.mv_trenches
-    lines, unknown = np.concatenate([lv, mv]), np.full(len(lv), np.nan)
+    lv = collection.lv_trenches
+    mv = collection.mv_trenches
+    lines = np.concatenate([lv, mv])
+    unknown = np.full(len(lv), np.nan)
     return {
         "stations": pd.DataFrame(
             {

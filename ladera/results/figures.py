@@ -26,7 +26,7 @@ Row = dict[str, Any]
 
 
 def figures_of(result: Result) -> Row:
-    """Those of a full plan."""
+    """Pick the figures of a full plan, for a row of a screening or a sweep."""
     summary = summary_of(result)
     return {
         "usable_ha": summary["site"]["usable_ha"],
@@ -42,7 +42,7 @@ def figures_of(result: Result) -> Row:
 
 
 def best_trade_offs(dc_kwp: FloatArray, kwh_per_kwp: FloatArray) -> BoolArray:
-    """The Pareto front: the designs that no other beats on both counts. One with a NaN is not on it."""
+    """Find the Pareto front: the designs that no other beats on both counts. One with a NaN is not on it."""
     known = np.isfinite(dc_kwp + kwh_per_kwp)
     # Complex numbers sort by their real part first, so each distinct design comes after all that are larger.
     distinct, index = np.unique(-(dc_kwp + 1j * kwh_per_kwp)[known], return_inverse=True)

@@ -27,7 +27,8 @@ MEANS = ("pitch_m", "slope_east_deg", "slope_north_deg")
 
 def layers_of(result: Result) -> dict[str, gpd.GeoDataFrame]:
     """Make the layers, by name. One that would be empty is left out."""
-    site, layout = result.site, result.layout
+    site = result.site
+    layout = result.layout
     tables = _tables(result)
     rows = _grouped(tables, "row").assign(geometry=_row_outlines(layout.tables))
     rows.insert(1, "subset", tables.groupby("row")["subset"].first().to_numpy())
@@ -74,7 +75,8 @@ def pile_table(result: Result) -> pd.DataFrame:
 
 
 def _tables(result: Result) -> pd.DataFrame:
-    tables, energy = result.layout.tables, result.energy
+    tables = result.layout.tables
+    energy = result.energy
     tilt, azimuth = orientation_of(tables.corners)
     slope_east, slope_north = np.degrees(np.arctan(tables.gradient)).T
     piles = pile_table(result).groupby("table")

@@ -40,7 +40,8 @@ def priced_quantities(result: Result) -> Quantities:
 
 
 def _array(result: Result) -> Iterator[Item]:
-    tables, noun = result.layout.tables, f"{result.structure.noun.capitalize()}s"
+    tables = result.layout.tables
+    noun = f"{result.structure.noun.capitalize()}s"
     yield Item("DC capacity", result.energy.dc_kwp, "kWp", "kwp")
     yield Item(f"Modules of {result.config.module.power_w:g} W", tables.modules.sum(), "each")
     sizes, counts = np.unique(np.column_stack([tables.modules_up, tables.modules_along]), axis=0, return_counts=True)
@@ -49,7 +50,8 @@ def _array(result: Result) -> Iterator[Item]:
 
 
 def _foundations(result: Result) -> Iterator[Item]:
-    piles, surface = result.piles, result.site.surface
+    piles = result.piles
+    surface = result.site.surface
     yield Item(f"{surface.support.capitalize()}s", len(piles.table), "each", "pile")
     if surface.is_terrain:
         for metres, count in piles.length_classes().items():
@@ -70,7 +72,8 @@ def _site(result: Result) -> Iterator[Item]:
 
 
 def _electrical(result: Result) -> Iterator[Item]:
-    electrical, config = result.electrical, result.config
+    electrical = result.electrical
+    config = result.config
     if electrical and electrical.inverters:
         yield Item(f"Inverters of {config.inverter.ac_kw:g} kW", len(electrical.inverters.zone), "each")
         yield Item("DC string cable", electrical.inverters.cable_m.sum(), "m", "cable_m")

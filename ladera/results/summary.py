@@ -83,7 +83,8 @@ def _backtracking(energy: Yield) -> dict[str, Any]:
 
 
 def _layout(result: Result) -> dict[str, Any]:
-    layout, tables = result.layout, result.layout.tables
+    layout = result.layout
+    tables = result.layout.tables
     spaced = np.isfinite(tables.pitch_m)
     pitches = tables.pitch_m[spaced] if spaced.any() else np.array([np.nan])
     return {
@@ -101,7 +102,9 @@ def _layout(result: Result) -> dict[str, Any]:
 
 
 def _works(result: Result) -> dict[str, Any]:
-    piles, roads, earthworks = result.piles, result.layout.works.roads, result.layout.earthworks
+    piles = result.piles
+    roads = result.layout.works.roads
+    earthworks = result.layout.earthworks
     cut_m3, fill_m3 = result.cut_and_fill_m3
     steep_m = result.road_grades[1].sum()
     graded_road_m = 0

@@ -7,7 +7,9 @@ import pandas as pd
 
 from ladera.arrays import FloatArray
 
-ONE_PITCH, FOLLOWING = "one pitch", "terrain-following"  # the kinds of rows
+# The kinds of rows:
+ONE_PITCH = "one pitch"
+FOLLOWING = "terrain-following"
 COMPARED = ("dc_kwp", "annual_mwh", "kwh_per_kwp", "clear_sky_mwh", "npv", "lcoe")
 
 
@@ -28,7 +30,7 @@ class RuleCost:
 
 @dataclass(frozen=True)
 class Optimum:
-    """The search that a plan won."""
+    """The record of the search in which a plan came first."""
 
     goal: str
     min_yield_share: float | None

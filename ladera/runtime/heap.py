@@ -14,14 +14,17 @@ def push(heap: np.ndarray, size: int, key: float, cell: int) -> int:
     while place and heap[(place - 1) // 2].key > key:
         heap[place] = heap[(place - 1) // 2]
         place = (place - 1) // 2
-    heap[place].key, heap[place].cell = key, cell
+    heap[place].key = key
+    heap[place].cell = cell
     return size + 1
 
 
 @inner_kernel
 def pop(heap: np.ndarray, size: int) -> int:
     """Take out the cell with the least key, and return it. The heap is then one entry smaller."""
-    cell, last, place = heap[0].cell, size - 1, 0
+    cell = heap[0].cell
+    last = size - 1
+    place = 0
     while 2 * place + 1 < last:
         child = 2 * place + 1
         if child + 1 < last and heap[child + 1].key < heap[child].key:

@@ -44,7 +44,8 @@ def watching(callback: ProgressCallback | None, cancel: threading.Event | None) 
     if callback is None and cancel is None:
         yield
         return
-    watcher_token, stage_token = _watcher.set(_Watcher(callback, cancel)), _stage.set(_Stage("Starting", 0.0, 1.0))
+    watcher_token = _watcher.set(_Watcher(callback, cancel))
+    stage_token = _stage.set(_Stage("Starting", 0.0, 1.0))
     try:
         check_cancelled()
         yield
@@ -92,9 +93,10 @@ def check_cancelled() -> None:
 
 @contextmanager
 def without_reports() -> Iterator[None]:
-    """For work on another thread: it can still be cancelled, but the callback runs only on the caller's thread."""
+    """Silence the progress of work on another thread, since the callback runs only on the caller's."""
     watcher = _watcher.get() or _Watcher()
-    watcher_token, stage_token = _watcher.set(_Watcher(None, watcher.cancel)), _stage.set(_Stage("", 0.0, 1.0))
+    watcher_token = _watcher.set(_Watcher(None, watcher.cancel))
+    stage_token = _stage.set(_Stage("", 0.0, 1.0))
     try:
         yield
     finally:

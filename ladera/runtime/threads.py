@@ -28,7 +28,8 @@ def side_by_side(function: Callable[[Item], Outcome], items: Iterable[Item], rep
             check_cancelled()
             return function(item)
 
-    items, outcomes = list(items), []
+    items = list(items)
+    outcomes = []
     threads = 1 if _alone.get() else min(processors(), MOST_THREADS, len(items))
     pool = ThreadPoolExecutor(threads) if threads > 1 else None
     try:

@@ -1,1 +1,1 @@
-"""Many parcels, or many designs, on Dask."""
+"""Running many parcels, or many designs, side by side on Dask, and ranking the results."""

@@ -55,7 +55,8 @@ class Appraiser:
         return json_ready(row | {"warnings": " ".join(warnings)})
 
     def _plan(self, task: Task, row: Row) -> None:
-        region, config = self.region, task.config
+        region = self.region
+        config = task.config
         site = region.site(task.lonlat, task.name, config.terrain.reach_m, horizon=True)
         row["area_ha"] = site.parcel.area / 1e4
         weather = region.weather(region.nearest_record(site.frame), site.frame, elevation_of(site), config)
@@ -75,7 +76,8 @@ class Appraiser:
         found = estimate(area, sample) if sample else None
         if found is None or found.racks < 0.5:
             raise area.no_room()
-        dc_kwp, model = min(found.dc_kwp, config.layout.target_kwp or np.inf), climate.quick_yield
+        dc_kwp = min(found.dc_kwp, config.layout.target_kwp or np.inf)
+        model = climate.quick_yield
         quantities = at_size(found.quantities(), dc_kwp, config.inverter.dc_ac_ratio)
         kwh = dc_kwp * float(model.output(found.light(model), dc_kwp, config) @ model.hours)
         row |= {

@@ -25,18 +25,20 @@ SETTLED = ("ok", "no_room")  # anything else is tried again, since its cause may
 
 
 class Batch(ExitStack):
-    """Starts its workers only when there is work for them, and stops them on leaving."""
+    """A run of tasks. It starts its workers only when there is work for them, and stops them on leaving."""
 
     def __init__(self, region: Region, folder: Path | None, workers: int | None, scheduler: str | None) -> None:
         super().__init__()
-        self._appraiser, self._journal = Appraiser(region), Journal(folder)
+        self._appraiser = Appraiser(region)
+        self._journal = Journal(folder)
         self._inputs = region.fingerprint()
-        self._workers, self._scheduler = workers, scheduler
+        self._workers = workers
+        self._scheduler = scheduler
         self._client: distributed.Client | None = None
         self.resumed = 0
 
     def run(self, tasks: Sequence[Task]) -> pd.DataFrame:
-        """A row for each task, in their order."""
+        """Appraise the tasks, and return a row for each, in their order."""
         keys = self._keys(tasks)
         rows = self._journal.rows
         left = [k for k, key in enumerate(keys) if rows.get(key, {}).get("status") not in SETTLED]
@@ -52,7 +54,7 @@ class Batch(ExitStack):
         )
 
     def _keys(self, tasks: Sequence[Task]) -> list[str]:
-        """For each task, a digest of everything that its result depends on."""
+        """Make a digest, for each task, of everything that its result depends on."""
         configs = {id(task.config): task.config for task in tasks}
         settings = {key: repr(config) for key, config in configs.items()}  # once each, as thousands of tasks share one
         texts = (f"{self._inputs} {settings[id(task.config)]} {task.name!a} {task.full}" for task in tasks)
@@ -73,6 +75,6 @@ def check_ranking(rank: str, region: Region, configs: Sequence[Config]) -> None:
 
 
 def ranked(table: pd.DataFrame, rank: str) -> pd.DataFrame:
-    """The table with a first column that is 1 for the best, and empty where there is no figure."""
+    """Add a first column that is 1 for the best row, and empty for a row with no figure."""
     places = table[rank].where(table["status"] == "ok").rank(method="first", ascending=rank in LOW_IS_GOOD)
     return pd.concat([places.rename("rank"), table], axis=1).astype(dict.fromkeys(COUNTS, "Int64"))

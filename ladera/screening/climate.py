@@ -23,7 +23,7 @@ class Climate:
     _best_tilts: dict[int, float] = field(default_factory=dict)
 
     def best_tilt_at(self, azimuth: float) -> float:
-        """Worked out once for each whole degree of azimuth."""
+        """Find the best tilt. It is worked out once for each whole degree of azimuth."""
         if round(azimuth) not in self._best_tilts:
             self._best_tilts[round(azimuth)] = best_layout_tilt(self.weather, self.frame, self.config, round(azimuth))
         return self._best_tilts[round(azimuth)]
@@ -35,7 +35,7 @@ class Climate:
 
 @dataclass(frozen=True)
 class Climates:
-    """Parcels share a sky if they share a weather file and a degree of latitude, whichever worker has them."""
+    """A cache of climates. Parcels share one if they share a weather file and a degree of latitude."""
 
     _known: dict[tuple[int | None, Frame], Climate] = field(default_factory=dict)
 

@@ -34,7 +34,7 @@ LOCAL = {"distributed.worker.profile.enabled": False, "distributed.admin.tick.li
 
 @contextmanager
 def connected(workers: int | None, scheduler: str | None, most_tasks: int) -> Iterator[distributed.Client]:
-    """A client of the given scheduler, or of new local workers, one for each processor by default."""
+    """Connect to the given scheduler, or to new local workers, one for each processor by default."""
     if workers is not None and (scheduler or workers < 1):
         raise InputError("Give --workers a number of 1 or more, or give --scheduler, but not both.")
     with ExitStack() as stack:
@@ -64,7 +64,7 @@ def connected(workers: int | None, scheduler: str | None, most_tasks: int) -> It
 
 
 def _close_quietly(client: distributed.Client) -> None:
-    """Dask logs a traceback when a client that has lost its scheduler is closed."""
+    """Close a client, without the traceback that Dask logs if the scheduler is lost."""
     logger = logging.getLogger("distributed.client")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
@@ -75,7 +75,7 @@ def _close_quietly(client: distributed.Client) -> None:
 
 
 def run_tasks(client: distributed.Client, appraiser: Appraiser, tasks: Sequence[Task]) -> Iterator[tuple[int, Row]]:
-    """Each task's position and its row, as they finish. Dask gives the work of a lost worker to another."""
+    """Yield each task's position and row as it finishes. Dask gives the work of a lost worker to another."""
     is_local = client.cluster is not None  # its workers share this installation and this disk
     # As tasks and not as scattered data, so that Dask can make them again after it loses a worker.
     requirements, shared = (
@@ -108,7 +108,7 @@ def run_tasks(client: distributed.Client, appraiser: Appraiser, tasks: Sequence[
 
 
 def _batches(tasks: Sequence[Task]) -> list[Sequence[int]]:
-    """Positions of the tasks. Full plans go singly and largest first, so that no worker is left with a long one."""
+    """Group the tasks' positions. Full plans go singly and largest first, so that no long one is left to last."""
     positions = range(len(tasks))
     if any(task.full for task in tasks):
         return [[k] for k in sorted(positions, key=lambda k: -tasks[k].lonlat.area)]
@@ -136,7 +136,7 @@ def _has_workers(client: distributed.Client) -> bool:
 
 
 def _rows_of(future: distributed.Future) -> list[Row] | None:
-    """None if the batch killed every worker that tried it."""
+    """Take a batch's rows, or None if the batch killed every worker that tried it."""
     try:
         return future.result()
     except distributed.KilledWorker:
@@ -163,7 +163,7 @@ def _ignore_ctrl_c() -> None:
 
 
 def _appraise_all(requirements: Requirements | None, appraiser: Appraiser, tasks: list[Task]) -> list[Row]:
-    """Runs on a worker. The check is part of every batch, so it also covers a worker that joins late."""
+    """Appraise a batch on a worker. Every batch checks the worker first, since one may join late."""
     if requirements is not None:
         requirements.check(distributed.get_worker().address)
     return [appraiser(task) for task in tasks]
@@ -172,7 +172,8 @@ def _appraise_all(requirements: Requirements | None, appraiser: Appraiser, tasks
 @contextmanager
 def _without_main_script() -> Iterator[None]:
     """Hide the user's script, or each new worker process would run it again."""
-    script, sys.modules["__main__"] = sys.modules["__main__"], types.ModuleType("__main__")
+    script = sys.modules["__main__"]
+    sys.modules["__main__"] = types.ModuleType("__main__")
     try:
         yield
     finally:

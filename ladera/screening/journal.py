@@ -11,7 +11,7 @@ NAME = ".ladera-progress.jsonl"
 
 
 class Journal:
-    """One JSON line for each result, keyed by a digest of its inputs.
+    """The results so far, as one JSON line each, keyed by a digest of the inputs.
 
     With no folder it remembers nothing between runs.
     """

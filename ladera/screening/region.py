@@ -46,7 +46,7 @@ class Region:
         return site_from(self.dem, lonlat, name, self.exclusions, self.obstacles, reach_m, horizon)
 
     def nearest_record(self, frame: Frame) -> int | None:
-        """The index of the nearest weather file, or None if there is none."""
+        """Find the index of the nearest weather file, or None if there is none."""
         if len(self.records) < 2:
             return 0 if self.records else None
         lon, lat = np.array([(record.longitude, record.latitude) for record in self.records]).T
@@ -59,11 +59,11 @@ class Region:
         return weather_at(self.records[record], frame, elevation_m, config.energy)
 
     def dem_files(self) -> list[Path]:
-        """The files that each worker reads for itself, with a VRT's tiles. A DEM held in memory is sent instead."""
+        """List the files that each worker reads itself, with a VRT's tiles. A DEM held in memory has none."""
         return [file for raster in (self.dem.rasters if self.dem else ()) for file in _files_of(raster)]
 
     def fingerprint(self) -> str:
-        """A digest of every shared input. A DEM file counts by its size and time, since it may be very large."""
+        """Make a digest of every shared input. A DEM file counts by its size and time, since it may be very large."""
         digest = hashlib.sha256(f"{__version__} {code_digest()} {self.ghi}".encode())
         for raster in self.dem.rasters if self.dem else ():
             digest.update(_fingerprint(raster))
@@ -95,7 +95,7 @@ def _fingerprint(raster: Raster) -> bytes:
 def read_region(
     dem: Any, parcels: Any, weather: Any, ghi: "Totals | None", exclude: Any, obstacles: Any, config: Config
 ) -> tuple[Region, gpd.GeoDataFrame]:
-    """The region, and its parcels in WGS84."""
+    """Read the region, and its parcels in WGS84."""
     check_roof(dem is not None, config.roof)
     terrain = None if dem is None else open_dem(dem, config.input)
     shapes = read_parcels(parcels, config.input, terrain)

@@ -9,7 +9,7 @@ START_METHOD = "DASK_DISTRIBUTED__WORKER__MULTIPROCESSING_METHOD"
 
 
 def start_worker_source() -> None:
-    """Call this before importing Dask. It changes the whole process, so it is for the command line only."""
+    """Start the process that workers are copied from. Only the command calls this, before it imports Dask."""
     if sys.platform != "linux" or "dask" in sys.modules or START_METHOD in os.environ:
         return
     forkserver.set_forkserver_preload(["ladera.screening.cluster"])

@@ -31,7 +31,7 @@ class Requirements:
         return cls(version.__version__, code_digest(), digests, chunks)
 
     def check(self, worker: str) -> None:
-        """Run on a worker. Raises `InputError` if its results could differ from the client's."""
+        """Raise `InputError`, on a worker, if its results could differ from the client's."""
         if version.__version__ != self.version:
             raise InputError(
                 f"The Dask worker at {worker} has Ladera {version.__version__}. Install {self.version} there, and "
@@ -56,8 +56,9 @@ class Requirements:
 
 @cache
 def code_digest() -> str:
-    """A digest of Ladera's source, which tells apart two checkouts that have the same version number."""
-    package, digest = Path(version.__file__).parent, hashlib.sha256()
+    """Make a digest of Ladera's source, which tells apart two checkouts with the same version number."""
+    package = Path(version.__file__).parent
+    digest = hashlib.sha256()
     for name in sorted(file.relative_to(package).as_posix() for file in package.glob("*/**/*.py")):
         if not name.startswith("sample_dem/"):  # only a wheel holds it
             digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
@@ -71,7 +72,7 @@ def _digest(file: Path, chunks: int) -> str:
 
 @lru_cache(maxsize=4 * MAX_TILES)
 def _digest_of_content(file: Path, size: int, modified_ns: int, chunks: int) -> str:
-    """Cached until the file changes, since every task checks it."""
+    """Make a digest of a file. It is cached until the file changes, since every task checks it."""
     digest = hashlib.sha256(str(size).encode())
     with file.open("rb") as stream:
         for start in range(0, size, max(CHUNK_BYTES, size // chunks)):

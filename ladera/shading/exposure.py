@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from ladera.arrays import FloatArray, IntArray
 from ladera.runtime.threads import side_by_side
-from ladera.shading.projection import STATIONS, project
+from ladera.shading.projection import COLUMN_GROUPS, project
 from ladera.shading.scene import Scene, normals_of
 from ladera.shading.sun_grid import AZIMUTHS, ELEVATIONS, SunGrid, direction
 from ladera.terrain.footprints import Footprints, row_distances
@@ -26,7 +26,7 @@ OPEN_WIDTHS = 20.0  # open ground counts as a row this many table widths away
 
 @dataclass(frozen=True)
 class Exposure:
-    """Arrays (nodes, tables) over a `SunGrid`. The first axis has length 1 where the sun's place does not matter."""
+    """What each table sees of the sun and sky. Arrays are (nodes, tables), or (1, tables) if the sun is no matter."""
 
     incidence: FloatArray  # cosine of the sun's angle to the front's normal
     upward: FloatArray  # cosine of the tilt
@@ -49,21 +49,25 @@ class Exposure:
 def exposures(
     scenes: Sequence[Scene], grid: SunGrid, horizon: FloatArray, bands: IntArray, cell: FloatArray
 ) -> Iterator[Exposure]:
-    """For scenes that differ only in their motion. The view of the sky at each rotation is that of the first.
+    """Work out the exposure of scenes that differ only in their motion. They share the first's views of the sky.
 
     `horizon` is in degrees, (AZIMUTHS, tables). `bands` and `cell` are as in `project`.
     """
-    first, posed = scenes[0], None
-    skyline, hidden = _near_skyline(first), grid.share_below(horizon)
+    first = scenes[0]
+    posed = None
+    skyline = _near_skyline(first)
+    hidden = grid.share_below(horizon)
     stance = local_cover(first.corners)[None].astype(np.float32), *_stance(first)
     for scene in scenes:
         beam = _beam(scene, grid, skyline, bands, cell)
         if scene.motion is None:
-            upward, views = beam.upward[:1].copy(), _sky_views(scene.corners, scene.walls, skyline, horizon)[:, None]
+            upward = beam.upward[:1].copy()
+            views = _sky_views(scene.corners, scene.walls, skyline, horizon)[:, None]
         else:
             posed = posed or _posed_sky_views(scene, grid.suns, beam.rotation, skyline, horizon)
             blend = np.column_stack([np.interp(beam.rotation, posed[0], unit) for unit in np.eye(len(posed[0]))])
-            upward, views = beam.upward, blend.astype(np.float32) @ posed[1]
+            upward = beam.upward
+            views = blend.astype(np.float32) @ posed[1]
         yield Exposure(beam.incidence, upward, *stance, hidden, beam.shaded, beam.lost, *views)
 
 
@@ -78,7 +82,8 @@ class _Beam(NamedTuple):
 
 
 def _beam(scene: Scene, grid: SunGrid, skyline: FloatArray, bands: IntArray, cell: FloatArray) -> _Beam:
-    suns, rest = grid.suns, normals_of(scene.corners)
+    suns = grid.suns
+    rest = normals_of(scene.corners)
     incidence, upward, shaded, lost = (np.empty((len(suns), len(rest)), np.float32) for _ in range(4))
     rotation = np.empty(len(suns))
     if scene.motion is None:  # one shape serves all the suns of an azimuth
@@ -89,11 +94,14 @@ def _beam(scene: Scene, grid: SunGrid, skyline: FloatArray, bands: IntArray, cel
     across *= np.where(across @ across[0] < 0, -1, 1)[:, None] / np.linalg.norm(across, axis=1, keepdims=True)
 
     def fill(nodes: IntArray) -> None:
-        corners, side = scene.corners_at(suns[nodes[0]]), grid.azimuth_index[nodes[0]]
-        quads, elevations = np.concatenate([corners, scene.walls]), ELEVATIONS[grid.elevation_index[nodes]]
+        corners = scene.corners_at(suns[nodes[0]])
+        side = grid.azimuth_index[nodes[0]]
+        quads = np.concatenate([corners, scene.walls])
+        elevations = ELEVATIONS[grid.elevation_index[nodes]]
         shaded[nodes], lost[nodes] = project(quads, AZIMUTHS[side], elevations, skyline[side], bands, cell)
         normals = rest if scene.motion is None else normals_of(corners)
-        incidence[nodes], upward[nodes] = suns[nodes] @ normals.T, normals[:, 2]
+        incidence[nodes] = suns[nodes] @ normals.T
+        upward[nodes] = normals[:, 2]
         rotation[nodes] = (normals * across).sum() / len(across)
 
     side_by_side(fill, batches)
@@ -101,7 +109,7 @@ def _beam(scene: Scene, grid: SunGrid, skyline: FloatArray, bands: IntArray, cel
 
 
 def local_cover(corners: FloatArray) -> FloatArray:
-    """The ground cover ratio at each table: its width over its mean distance to the rows in front and behind."""
+    """Find the ground cover ratio at each table: its width over its mean distance to the rows on both sides."""
     width = np.linalg.norm(corners[:, 3] - corners[:, 0], axis=1)
     found = row_distances(Footprints.under(corners[:, None]))
     distances = np.where(np.isnan(found), OPEN_WIDTHS * width, found)
@@ -111,15 +119,16 @@ def local_cover(corners: FloatArray) -> FloatArray:
 
 
 def level_across(corners: FloatArray) -> FloatArray:
-    """`Exposure.across`."""
+    """Find the level unit vector across each table, which `Exposure` holds as `across`."""
     across = np.cross(corners[:, 1] - corners[:, 0], [0, 0, 1]).T
     return (across / np.linalg.norm(across, axis=0)).astype(np.float32)
 
 
 def _stance(scene: Scene) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """`Exposure.height`, `.open_ends` and `.across`. Over no data, a table stands as high as it is wide."""
+    """Find each table's height, open ends and direction, for `Exposure`. With no data, its height is its width."""
     corners = scene.corners
-    (x, y, z), (length, width) = corners.mean(axis=1).T, np.linalg.norm(corners[:, [1, 3]] - corners[:, :1], axis=2).T
+    x, y, z = corners.mean(axis=1).T
+    length, width = np.linalg.norm(corners[:, [1, 3]] - corners[:, :1], axis=2).T
     height = np.nan_to_num((z - scene.ground.height(x, y)) / width, nan=1)
     ends = ((corners[:, [0, 1], :2] + corners[:, [3, 2], :2]) / 2).reshape(-1, 2)
     is_open = KDTree(ends).query(ends, [2])[0].reshape(-1, 2) > width[:, None] / 2
@@ -128,8 +137,8 @@ def _stance(scene: Scene) -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 def _near_skyline(scene: Scene) -> FloatArray:
-    """The `crest` of `project` for every azimuth, as seen from the tables' front edges."""
-    along = ((np.arange(STATIONS) + 0.5) / STATIONS)[:, None]
+    """Find the skyline of the near ground at every azimuth, as seen from the tables' front edges."""
+    along = ((np.arange(COLUMN_GROUPS) + 0.5) / COLUMN_GROUPS)[:, None]
     eyes = (scene.corners[:, :1] * (1 - along) + scene.corners[:, 1:2] * along).reshape(-1, 3)
     distances = spaced_distances(NEAREST_GROUND_M, scene.reach_m, NEAR_STEP_RATIO)
     skyline = np.empty((len(AZIMUTHS), len(eyes), 2), np.float32)
@@ -140,16 +149,19 @@ def _near_skyline(scene: Scene) -> FloatArray:
         skyline[side, :, 1] = eyes[:, 2] + tangent * distance
 
     side_by_side(fill, range(len(AZIMUTHS)))
-    return skyline.reshape(len(AZIMUTHS), -1, STATIONS, 2)
+    return skyline.reshape(len(AZIMUTHS), -1, COLUMN_GROUPS, 2)
 
 
 def _sky_views(corners: FloatArray, walls: FloatArray, skyline: FloatArray, horizon: FloatArray) -> FloatArray:
-    """The last four fields of `Exposure`, by summing shade over the dome of the sky."""
-    quads, normals = np.concatenate([corners, walls]), normals_of(corners)
-    low, high = SKY_RINGS[:-1, None], SKY_RINGS[1:, None]
+    """Sum the shade over the dome of the sky, to give the last four fields of `Exposure`."""
+    quads = np.concatenate([corners, walls])
+    normals = normals_of(corners)
+    low = SKY_RINGS[:-1, None]
+    high = SKY_RINGS[1:, None]
     rings = (low + high).ravel() / 2
     solid_angle = np.sin(np.radians(high)) - np.sin(np.radians(low))
-    one_band, whole = np.ones(len(corners), np.int64), np.ones(len(corners))
+    one_band = np.ones(len(corners), np.int64)
+    whole = np.ones(len(corners))
     sums = np.zeros((3, len(rings), len(corners)))
     sides = range(1, len(AZIMUTHS), SKY_AZIMUTH_STRIDE)
     shades = side_by_side(lambda k: project(quads, AZIMUTHS[k], rings, skyline[k], one_band, whole)[0], sides)
@@ -166,7 +178,7 @@ def _sky_views(corners: FloatArray, walls: FloatArray, skyline: FloatArray, hori
 def _posed_sky_views(
     scene: Scene, suns: FloatArray, rotation: FloatArray, skyline: FloatArray, horizon: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """A few of the site's mean rotations, in order, and the `_sky_views` at them: shape (4, poses, tables)."""
+    """Work out the sky views at a few rotations. Returns those, in order, and the views: (4, poses, tables)."""
     wanted = np.linspace(rotation.min(), rotation.max(), POSES)
     nearest = np.abs(rotation - wanted[:, None]).argmin(axis=1)
     posed, first = np.unique(rotation[nearest], return_index=True)

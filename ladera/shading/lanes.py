@@ -17,7 +17,7 @@ LEVELS = np.dtype([("low", "f8"), ("high", "f8")])
 
 
 class Lanes(NamedTuple):
-    """A ray's level is its height at y = 0. A quad can shade a table only if their ranges of level overlap."""
+    """Quads sorted into strips that run toward the sun. A ray's level is its height at y = 0."""
 
     extents: np.ndarray  # (quads,) of EXTENT, with left and right in lanes
     levels: np.ndarray  # (quads, suns) of LEVELS: the rays through each quad
@@ -28,13 +28,15 @@ class Lanes(NamedTuple):
 
 def index_lanes(quads: FloatArray, tables: int, tangents: FloatArray) -> Lanes:
     """Index turned quads (n, 4, 3), of which the first are tables, for suns of rising elevation."""
-    extents, levels = np.empty(len(quads), EXTENT), np.empty((len(quads), len(tangents)), LEVELS)
+    extents = np.empty(len(quads), EXTENT)
+    levels = np.empty((len(quads), len(tangents)), LEVELS)
     _measure(quads, tangents, extents, levels)
     lane_m = max(NARROWEST_LANE_M, float((extents["right"] - extents["left"])[:tables].mean()))
     edge = extents["left"].min()
     for side in ("left", "right"):
         extents[side] = (extents[side] - edge) / lane_m
-    first, stop = extents["left"].astype(np.int64), extents["right"].astype(np.int64) + 1
+    first = extents["left"].astype(np.int64)
+    stop = extents["right"].astype(np.int64) + 1
     count = stop.max() + 1
     ends = (np.bincount(first, minlength=count) - np.bincount(stop, minlength=count)).cumsum().cumsum()
     lanes = Lanes(extents, levels, ends, np.empty(ends[-1], np.int64), np.empty(ends[-1]))
@@ -72,8 +74,9 @@ def _fill(lanes: Lanes, order: IntArray, highest: FloatArray) -> None:
 
 @inner_kernel
 def first_sunward(lanes: Lanes, lane: int, y: float) -> int:
-    """The place in `members` of a lane's first quad that reaches sunward of y, by bisection."""
-    start, stop = lanes.starts[lane], lanes.starts[lane + 1]
+    """Find by bisection the first quad of a lane that reaches sunward of y, as an index into `members`."""
+    start = lanes.starts[lane]
+    stop = lanes.starts[lane + 1]
     while start < stop:
         middle = (start + stop) // 2
         if lanes.extents[lanes.members[middle]].far > y:
@@ -85,7 +88,7 @@ def first_sunward(lanes: Lanes, lane: int, y: float) -> int:
 
 @inner_kernel
 def level_of(quad: FloatArray, corner: int, tangent: float) -> float:
-    """The level of the ray through a corner."""
+    """Find the level of the ray through a corner. One quad can shade another only if their levels overlap."""
     return quad[corner, 2] - tangent * quad[corner, 1]
 
 

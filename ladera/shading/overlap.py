@@ -20,7 +20,7 @@ class Vector(NamedTuple):
 
 
 def hidden_shares(corners: FloatArray, tables: IntArray, casters: IntArray, sun: FloatArray) -> FloatArray:
-    """`hidden_share` for pairs of indices into `corners`, shape (n, 4, 3)."""
+    """Apply `hidden_share` to pairs of indices into `corners`, which has shape (n, 4, 3)."""
     shares = np.empty(len(tables))
     pairs = np.array([tables, casters], np.int64)
     _hidden_shares(np.ascontiguousarray(corners), pairs, np.array(sun, float), np.empty(SCRATCH), shares)
@@ -35,16 +35,20 @@ def _hidden_shares(corners: FloatArray, pairs: IntArray, sun: FloatArray, scratc
 
 @inner_kernel
 def hidden_share(table: FloatArray, caster: FloatArray, sun: FloatArray, scratch: FloatArray) -> float:
-    """The share of `table` (4, 3) in the shadow of `caster` (4, 3); 0 if the sun is behind the table.
+    """Find the share of `table` (4, 3) in the shadow of `caster` (4, 3). It is 0 if the sun is behind the table.
 
     The caster is put in the table's own axes, and cut down to the part that lies over the table and sunward of it.
     """
-    along, up, to_sun = _from_first(table, table, 1), _from_first(table, table, 3), Vector(sun[0], sun[1], sun[2])
+    along = _from_first(table, table, 1)
+    up = _from_first(table, table, 3)
+    to_sun = Vector(sun[0], sun[1], sun[2])
     normal = _cross(along, up)
     facing = _dot(normal, to_sun)
     if facing <= 1e-6:
         return 0.0
-    measures_along, measures_up, scale = _cross(up, to_sun), _cross(to_sun, along), 1 / facing
+    measures_along = _cross(up, to_sun)
+    measures_up = _cross(to_sun, along)
+    scale = 1 / facing
     polygon = scratch[0]
     for k in range(4):
         offset = _from_first(table, caster, k)
@@ -61,7 +65,7 @@ def hidden_share(table: FloatArray, caster: FloatArray, sun: FloatArray, scratch
 
 @inner_kernel
 def _misses(quad: FloatArray) -> bool:
-    """Whether a quad lies wholly beside the table, or behind it."""
+    """Tell whether a quad lies wholly beside the table, or behind it."""
     for axis in range(3):
         highest = max(max(quad[0, axis], quad[1, axis]), max(quad[2, axis], quad[3, axis]))
         lowest = min(min(quad[0, axis], quad[1, axis]), min(quad[2, axis], quad[3, axis]))
@@ -77,7 +81,8 @@ def _clip(polygon: FloatArray, corners: int, axis: int, below_one: bool, clipped
     kept = 0
     for k in range(corners):
         before = k - 1 if k else corners - 1
-        was, now = offset + sign * polygon[before, axis], offset + sign * polygon[k, axis]
+        was = offset + sign * polygon[before, axis]
+        now = offset + sign * polygon[k, axis]
         if (was >= 0) != (now >= 0) and kept < MOST_CORNERS:
             for i in range(3):
                 clipped[kept, i] = polygon[before, i] + (polygon[k, i] - polygon[before, i]) * was / (was - now)
@@ -91,7 +96,7 @@ def _clip(polygon: FloatArray, corners: int, axis: int, below_one: bool, clipped
 
 @inner_kernel
 def _area(polygon: FloatArray, corners: int) -> float:
-    """The shoelace formula."""
+    """Measure a polygon by the shoelace formula."""
     twice = 0.0
     for k in range(corners):
         before = k - 1 if k else corners - 1
@@ -101,13 +106,19 @@ def _area(polygon: FloatArray, corners: int) -> float:
 
 @inner_kernel
 def _from_first(table: FloatArray, quad: FloatArray, corner: int) -> Vector:
-    """From the table's first corner to a corner of a quad."""
-    return Vector(quad[corner, 0] - table[0, 0], quad[corner, 1] - table[0, 1], quad[corner, 2] - table[0, 2])
+    """Find the vector from the table's first corner to a corner of a quad."""
+    x = quad[corner, 0] - table[0, 0]
+    y = quad[corner, 1] - table[0, 1]
+    z = quad[corner, 2] - table[0, 2]
+    return Vector(x, y, z)
 
 
 @inner_kernel
 def _cross(a: Vector, b: Vector) -> Vector:
-    return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+    x = a.y * b.z - a.z * b.y
+    y = a.z * b.x - a.x * b.z
+    z = a.x * b.y - a.y * b.x
+    return Vector(x, y, z)
 
 
 @inner_kernel

@@ -24,7 +24,7 @@ class Tracer:
         self._mesh = trimesh.Trimesh(quads.reshape(-1, 3) - self._centre, faces, process=False)
 
     def first_hit(self, points: FloatArray, sun: FloatArray) -> IntArray:
-        """The index of the quad, or -1, for points of any shape (..., 3)."""
+        """Find the first quad that each ray meets, or -1, for origins of shape (..., 3)."""
         origins = points.reshape(-1, 3) - self._centre
         batches = np.array_split(origins, len(origins) // BATCH_RAYS + 1)
         with self._in_use:  # trimesh builds its scene when first asked, which two threads must not do at once
@@ -35,6 +35,6 @@ class Tracer:
 
 
 def ray_origins(corners: FloatArray, sun: FloatArray, shares: FloatArray) -> FloatArray:
-    """Points (n, k, 3) just sunward of the tables, at `shares` (k, 2) along and up each."""
+    """Place points (n, k, 3) just sunward of the tables, at `shares` (k, 2) along and up each."""
     sides = corners[:, [1, 3]] - corners[:, :1]
     return (corners[:, 0] + HEAD_START_M * sun)[:, None] + shares @ sides

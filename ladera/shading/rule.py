@@ -31,7 +31,7 @@ class ShadeRule:
 
 
 def rule_of(layout: ResolvedLayout, latitude: float, step_hours: float = WINDOW_STEP_HOURS) -> ShadeRule:
-    """The rule that the settings ask for."""
+    """Make the shade rule that the settings ask for."""
     if layout.shade_angle:
         return limit_angle(layout.shade_angle, layout.azimuth)
     return design_window(latitude, layout.design_hour, layout.design_day, step_hours)
@@ -40,7 +40,7 @@ def rule_of(layout: ResolvedLayout, latitude: float, step_hours: float = WINDOW_
 def design_window(
     latitude: float, design_hour: float, day: str = "solstice", step_hours: float = WINDOW_STEP_HOURS
 ) -> ShadeRule:
-    """One day, as MM-DD or the winter `solstice`, from the design hour to the same time after noon."""
+    """Make the rule of one day, as MM-DD or the winter `solstice`, from the design hour to its twin after noon."""
     half_steps = int(np.ceil((12 - design_hour) / step_hours - 1e-9))
     hours = np.linspace(design_hour, 24 - design_hour, 2 * half_steps + 1)
     suns = sun_vector(latitude, _declination(latitude, day), hours)
@@ -56,8 +56,9 @@ def design_window(
 
 
 def limit_angle(profile_deg: float, azimuth: float) -> ShadeRule:
-    """A fan of suns about the tables' azimuth, all at one profile angle: their elevation as seen along the rows."""
-    toward, aside = np.radians(azimuth + FAN_DEGREES), np.radians(FAN_DEGREES)
+    """Make the rule of a limit angle: a fan of suns that all stand at that elevation, as seen along the rows."""
+    toward = np.radians(azimuth + FAN_DEGREES)
+    aside = np.radians(FAN_DEGREES)
     suns = np.column_stack([np.sin(toward), np.cos(toward), np.tan(np.radians(profile_deg)) * np.cos(aside)])
     return ShadeRule(
         suns / np.linalg.norm(suns, axis=1, keepdims=True),
@@ -90,17 +91,17 @@ def day_in_words(day: str) -> str:
 
 
 def clock(hours: float) -> str:
-    """Hours as h:mm."""
+    """Write a number of hours as h:mm."""
     return "{}:{:02}".format(*divmod(round(hours * 60), 60))
 
 
 def spread_over(suns: FloatArray, count: int) -> IntArray:
-    """The indices of at most `count` of the suns, evenly spread from the first to the last."""
+    """Pick the indices of at most `count` suns, evenly spread from the first to the last."""
     return np.unique(np.linspace(0, len(suns) - 1, count).round().astype(int))
 
 
 def _auto_day(latitude: float) -> str:
-    """The winter solstice, or the first day after it on which the sun is useful by the latest usual hour."""
+    """Choose the winter solstice or, if the sun is then too low by the latest usual hour, the first day it is not."""
     if _is_useful(latitude, winter_declination(latitude), LATEST_USUAL_HOUR):
         return "solstice"
     days = (day_of_year("12-21" if latitude >= 0 else "06-21") + np.arange(183)) % 365 + 1

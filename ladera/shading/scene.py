@@ -27,12 +27,12 @@ class Scene:
 
 
 def normals_of(corners: FloatArray) -> FloatArray:
-    """Unit normals of the tables' front sides."""
+    """Find the unit normals of the tables' front sides."""
     normals = np.cross(corners[..., 1, :] - corners[..., 0, :], corners[..., 3, :] - corners[..., 0, :])
     return normals / np.linalg.norm(normals, axis=-1, keepdims=True)
 
 
 def orientation_of(corners: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """True tilt, and azimuth clockwise from north, in degrees."""
+    """Find each table's true tilt, and its azimuth clockwise from north, in degrees."""
     east, north, up = np.moveaxis(normals_of(corners), -1, 0)
     return np.degrees(np.arctan2(np.hypot(east, north), up)), np.degrees(np.arctan2(east, north)) % 360

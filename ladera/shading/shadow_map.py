@@ -12,7 +12,8 @@ from ladera.shading.rule import spread_over
 from ladera.terrain.ground import Ground, Heights, cell_at, height_at, height_in_cell
 
 MAX_CELLS = 400_000
-FINEST_M, COARSEST_M = 0.1, 4.0
+FINEST_M = 0.1
+COARSEST_M = 4.0
 MARGIN_M = 0.03  # for what falls between the cells
 GROUND_SUNS = 7  # ground shadows change slowly; those of obstacles sweep, and take every sun
 LONGEST_SHADOW_M = 1000.0
@@ -46,7 +47,7 @@ def map_shadows(ground: Ground, walls: FloatArray, suns: FloatArray, reach_m: fl
 
 
 def depths_in_shadow(ground: Ground, shadows: ShadowMap, quads: FloatArray) -> FloatArray:
-    """How far each quad (..., 4, 3) must rise to be out of the shadows, in m; -inf if there is none under it."""
+    """Find how far each quad (..., 4, 3) must rise to leave the shadows, in m. It is -inf where there are none."""
     depths = np.full(quads.shape[:-2], -np.inf)
     step_m = float(np.clip(2 * shadows.step_m, *SAMPLE_STEP_M))
     _depths_in_shadow(ground.heights, shadows, quads.reshape(-1, 4, 3), step_m, depths.reshape(-1))
@@ -59,11 +60,14 @@ def _depths_in_shadow(heights: Heights, shadows: ShadowMap, quads: FloatArray, s
         quad = quads[k]
         if _is_far_from_shadows(shadows, quad):
             continue
-        steps_along, steps_up = _steps(quad, 1, step_m), _steps(quad, 3, step_m)
+        steps_along = _steps(quad, 1, step_m)
+        steps_up = _steps(quad, 3, step_m)
         for j in range(steps_up + 1):
             for i in range(steps_along + 1):
-                along, up = i / steps_along, j / steps_up
-                x, y = _on_quad(quad, 0, along, up), _on_quad(quad, 1, along, up)
+                along = i / steps_along
+                up = j / steps_up
+                x = _on_quad(quad, 0, along, up)
+                y = _on_quad(quad, 1, along, up)
                 depth = _shadow_depth(shadows, x, y)
                 if depth > 0:
                     needed = height_at(heights, x, y) + depth - _on_quad(quad, 2, along, up)
@@ -83,21 +87,24 @@ def _is_far_from_shadows(shadows: ShadowMap, quad: FloatArray) -> bool:
 
 @inner_kernel
 def _steps(quad: FloatArray, corner: int, step_m: float) -> int:
-    """Steps from the first corner to another. A quad over no data has NaN for corners, and takes one."""
-    dx, dy = quad[corner, 0] - quad[0, 0], quad[corner, 1] - quad[0, 1]
+    """Count the sampling steps from a quad's first corner to another. A quad over no data takes one."""
+    dx = quad[corner, 0] - quad[0, 0]
+    dy = quad[corner, 1] - quad[0, 1]
     steps = np.sqrt(dx * dx + dy * dy) / step_m
     return int(steps + 0.9) if steps > 1 else 1
 
 
 @inner_kernel
 def _on_quad(quad: FloatArray, axis: int, along: float, up: float) -> float:
-    return quad[0, axis] + along * (quad[1, axis] - quad[0, axis]) + up * (quad[3, axis] - quad[0, axis])
+    first = quad[0, axis]
+    return first + along * (quad[1, axis] - first) + up * (quad[3, axis] - first)
 
 
 @inner_kernel
 def _shadow_depth(shadows: ShadowMap, x: float, y: float) -> float:
-    """0 where the nearest cell is in the sun, or off the map."""
-    column, row = (x - shadows.west) / shadows.step_m, (y - shadows.south) / shadows.step_m
+    """Look up the depth of shadow at a point. It is 0 where the nearest cell is in the sun, or off the map."""
+    column = (x - shadows.west) / shadows.step_m
+    row = (y - shadows.south) / shadows.step_m
     rows, columns = shadows.depth_m.shape
     if not (0 <= column <= columns - 1 and 0 <= row <= rows - 1):
         return 0.0
@@ -107,7 +114,7 @@ def _shadow_depth(shadows: ShadowMap, x: float, y: float) -> float:
 
 
 def _ground_shadows(ground: Ground, points: FloatArray, suns: FloatArray, reach_m: float) -> FloatArray:
-    """The depth of shadow over points on the ground, shape (..., 3)."""
+    """Find the depth of the ground's own shadow over points on it, of shape (..., 3)."""
     peaks = maximum_filter(np.nan_to_num(ground.z, nan=-np.inf), 2 * int(reach_m / ground.resolution_m) + 5)
     stride_m = min(ground.resolution_m / 2, COARSEST_M)
 
@@ -138,20 +145,26 @@ def _march(
     `strides_m` is how far a ray may go from each cell before it can meet ground that faces away from the sun.
     """
     for k in range(len(points)):
-        x, y, z = points[k, 0], points[k, 1], points[k, 2]
+        x = points[k, 0]
+        y = points[k, 1]
+        z = points[k, 2]
         if np.isnan(z):
             continue
         column, row = cell_at(heights.to_cell, x, y)
         far_column, far_row = cell_at(heights.to_cell, x + ray[0] * reach_m, y + ray[1] * reach_m)
         peak = _nearest(peaks, column, row)
-        distance, ray_column, ray_row = 0.0, column, row
+        distance = 0.0
+        ray_column = column
+        ray_row = row
         while distance < reach_m:
             stride_m = _nearest(strides_m, ray_column, ray_row)
             distance = min(distance + max(stride_m, STRIDE_GROWTH * distance), reach_m)
-            ray_z, share = z + distance * ray[2], distance / reach_m
+            ray_z = z + distance * ray[2]
+            share = distance / reach_m
             if ray_z + depth[k] > peak:
                 break
-            ray_column, ray_row = column + share * (far_column - column), row + share * (far_row - row)
+            ray_column = column + share * (far_column - column)
+            ray_row = row + share * (far_row - row)
             above_ray = height_in_cell(heights.z, ray_column, ray_row) - ray_z
             if above_ray > depth[k]:
                 depth[k] = above_ray
@@ -159,7 +172,10 @@ def _march(
 
 @inner_kernel
 def _nearest(grid: FloatArray, column: float, row: float) -> float:
-    return grid[min(max(int(row), 0), grid.shape[0] - 1), min(max(int(column), 0), grid.shape[1] - 1)]
+    rows, columns = grid.shape
+    i = min(max(int(row), 0), rows - 1)
+    j = min(max(int(column), 0), columns - 1)
+    return grid[i, j]
 
 
 def _cells_to_nearest(marked: BoolArray) -> FloatArray:
@@ -170,11 +186,15 @@ def _cells_to_nearest(marked: BoolArray) -> FloatArray:
 def _cast_walls(tops: FloatArray, suns: FloatArray, z: FloatArray, step_m: float, depth: FloatArray) -> None:
     """Cast the shadows of points along each wall's top edge. `tops` (n, 2, 3) is measured from the map's first cell."""
     for wall in range(len(tops)):
-        start, end = tops[wall, 0], tops[wall, 1]
-        pieces = int(np.hypot(end[0] - start[0], end[1] - start[1]) / step_m) + 1
+        start = tops[wall, 0]
+        end = tops[wall, 1]
+        east_m = end[0] - start[0]
+        north_m = end[1] - start[1]
+        pieces = int(np.hypot(east_m, north_m) / step_m) + 1
         for piece in range(pieces + 1):
             share = piece / pieces
-            x, y = start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+            x = start[0] + share * east_m
+            y = start[1] + share * north_m
             for sun in range(len(suns)):
                 _cast_point(x, y, start[2] + share * (end[2] - start[2]), suns[sun], z, step_m, depth)
 
@@ -186,7 +206,8 @@ def _cast_point(
     """Follow one point's shadow away from the sun, cell by cell, until it meets the ground."""
     stride = step_m / np.hypot(sun[0], sun[1])
     for k in range(int(LONGEST_SHADOW_M / step_m)):
-        row, column = round((y - k * stride * sun[1]) / step_m), round((x - k * stride * sun[0]) / step_m)
+        row = round((y - k * stride * sun[1]) / step_m)
+        column = round((x - k * stride * sun[0]) / step_m)
         if 0 <= row < z.shape[0] and 0 <= column < z.shape[1]:
             above_ground = height - k * stride * sun[2] - z[row, column]
             if above_ground < 0:

@@ -14,20 +14,20 @@ ELEVATIONS = np.array([1, 3, 5, 7.5, 10, 12.5, 15, 18, 21, 24.5, 28.5, 33, 39, 4
 
 
 def direction(azimuth: ArrayLike, elevation: ArrayLike) -> FloatArray:
-    """Unit vectors (east, north, up) from degrees."""
+    """Convert azimuths and elevations, in degrees, to unit vectors (east, north, up)."""
     around, up = np.broadcast_arrays(np.radians(azimuth), np.radians(elevation))
     return np.stack([np.sin(around) * np.cos(up), np.cos(around) * np.cos(up), np.sin(up)], axis=-1)
 
 
 def angles_of(vectors: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Azimuth and elevation of unit vectors, in degrees."""
+    """Convert unit vectors to azimuths and elevations, in degrees."""
     east, north, up = np.moveaxis(vectors, -1, 0)
     return np.degrees(np.arctan2(east, north)) % 360, np.degrees(np.arcsin(up.clip(-1, 1)))
 
 
 @dataclass(frozen=True)
 class SunGrid:
-    """The nodes that a year's suns fall between, by azimuth and then by elevation."""
+    """The nodes of a grid of sun positions that surround a year's suns, by azimuth and then by elevation."""
 
     azimuth_index: IntArray  # into AZIMUTHS
     elevation_index: IntArray  # into ELEVATIONS
@@ -36,11 +36,14 @@ class SunGrid:
     @classmethod
     def around(cls, suns: FloatArray) -> "SunGrid":
         azimuth, elevation = angles_of(suns)
-        across, up = azimuth / AZIMUTHS[1], np.interp(elevation, ELEVATIONS, np.arange(len(ELEVATIONS)))
-        left, below = across.astype(int), np.minimum(up.astype(int), len(ELEVATIONS) - 2)
+        across = azimuth / AZIMUTHS[1]
+        up = np.interp(elevation, ELEVATIONS, np.arange(len(ELEVATIONS)))
+        left = across.astype(int)
+        below = np.minimum(up.astype(int), len(ELEVATIONS) - 2)
         sides = np.column_stack([left, left + 1]) % len(AZIMUTHS)
         nodes = sides[:, :, None] * len(ELEVATIONS) + np.column_stack([below, below + 1])[:, None, :]
-        p, q = across - left, up - below
+        p = across - left
+        q = up - below
         shares = np.column_stack([1 - p, p])[:, :, None] * np.column_stack([1 - q, q])[:, None, :]
         used, column = np.unique(nodes.ravel(), return_inverse=True)
         weights = sparse.csr_array((shares.ravel(), column, 4 * np.arange(len(suns) + 1)), (len(suns), len(used)))
@@ -51,7 +54,8 @@ class SunGrid:
         return direction(AZIMUTHS[self.azimuth_index], ELEVATIONS[self.elevation_index])
 
     def share_below(self, horizon: FloatArray) -> FloatArray:
-        """How much of each node's band of elevations (nodes, n) is under a horizon (AZIMUTHS, n)."""
+        """Find how much of each node's band of elevations is under a horizon (AZIMUTHS, n), as (nodes, n)."""
         edges = np.concatenate([[0], (ELEVATIONS[1:] + ELEVATIONS[:-1]) / 2, [90]]).astype(np.float32)
-        low, high = edges[self.elevation_index, None], edges[self.elevation_index + 1, None]
+        low = edges[self.elevation_index, None]
+        high = edges[self.elevation_index + 1, None]
         return ((horizon[self.azimuth_index] - low) / (high - low)).clip(0, 1)

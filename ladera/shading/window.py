@@ -76,21 +76,27 @@ class Shade:
 def check_window(scene: Scene, suns: FloatArray, tables: IntArray | None = None) -> Shade:
     """Trace the scene's tables, or only those given, toward the suns. All of them cast shade either way."""
     wanted = np.isin(np.arange(len(scene.corners)), tables) if tables is not None else True
-    still = scene.corners, normals_of(scene.corners)
-    placed = [still if scene.motion is None else (at := scene.motion(sun), normals_of(at)) for sun in suns]
-    poses = [PosedTables(pose[0], wanted & (pose[1] @ sun > 1e-6)) for pose, sun in zip(placed, suns, strict=True)]
+    corners = scene.corners
+    normals = normals_of(corners)
+    poses = []
+    for sun in suns:
+        if scene.motion is not None:
+            corners = scene.motion(sun)
+            normals = normals_of(corners)
+        faces_the_sun = normals @ sun > 1e-6
+        poses.append(PosedTables(corners, wanted & faces_the_sun))
     return Shade(_by_tables(scene, suns, poses), _by_obstacles(scene, suns, poses), _by_ground(scene, suns, poses))
 
 
 class PosedTables(NamedTuple):
-    """The tables under one sun."""
+    """The tables as they stand under one sun."""
 
     corners: FloatArray
     lit: BoolArray  # to be traced, and facing the sun
 
 
 def _scouts(suns: FloatArray) -> list[int]:
-    """The suns under which rays are cast."""
+    """Choose the suns under which rays are cast."""
     return sorted({*range(0, len(suns), SCOUT_EVERY), len(suns) - 1})
 
 
@@ -107,8 +113,10 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> Floa
         return at_rest if scene.motion is None else Tracer(poses[k].corners)
 
     def shade_under(k: int) -> FloatArray:
-        """The sum of the shadows on each table, and their number."""
-        pose, sun, lit = poses[k], suns[k], np.flatnonzero(poses[k].lit)
+        """Add up the shadows on each table, and count them."""
+        pose = poses[k]
+        sun = suns[k]
+        lit = np.flatnonzero(poses[k].lit)
         tables, casters = _in_line(pose.corners, lit, sun)
         if k in _scouts(suns):
             hits = _trace(tracer(k), pose, lit, RIM, sun)
@@ -118,7 +126,8 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> Floa
         return np.array([np.bincount(tables, shares, count), np.bincount(tables, shares > 0, count)], float)
 
     totals, shadows = np.array(side_by_side(shade_under, range(len(suns)))).transpose(1, 0, 2)
-    worst, moment = totals.max(axis=0), totals.argmax(axis=0)
+    worst = totals.max(axis=0)
+    moment = totals.argmax(axis=0)
     piled = shadows[moment, np.arange(count)] > 1
     for k in np.unique(moment[piled & (worst > DEEP_SHADE)]):
         deep = np.flatnonzero(piled & (worst > DEEP_SHADE) & (moment == k))
@@ -128,10 +137,11 @@ def _by_tables(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> Floa
 
 
 def _in_line(corners: FloatArray, tables: IntArray, sun: FloatArray) -> tuple[IntArray, IntArray]:
-    """Pairs of one of the tables and any other that is within a table's size of it, as the sun sees them."""
+    """Pair each of these tables with any other that the sun sees within one table's size of it."""
     seen = (corners.reshape(-1, 3) @ view_from(sun)).reshape(-1, 4, 2)
     size = np.abs(seen[:, 1] - seen[:, 0]) + np.abs(seen[:, 3] - seen[:, 0])
-    centres = (seen[:, 0] + seen[:, 2]) / 2 / np.maximum([size[:, 0].max(), size[:, 1].max()], 1e-6)
+    largest = np.maximum([size[:, 0].max(), size[:, 1].max()], 1e-6)
+    centres = (seen[:, 0] + seen[:, 2]) / 2 / largest
     near = np.flatnonzero(roughly_within_one(centres, centres[tables]))
     tree = KDTree(centres[near], balanced_tree=False, compact_nodes=False)
     pairs = near[tree.query_pairs(1, p=np.inf, output_type="ndarray")]
@@ -141,7 +151,7 @@ def _in_line(corners: FloatArray, tables: IntArray, sun: FloatArray) -> tuple[In
 
 
 def view_from(sun: FloatArray) -> FloatArray:
-    """Unit vectors across and up the sun's view, as the columns of a matrix (3, 2)."""
+    """Find unit vectors across and up the sun's view, as the columns of a matrix (3, 2)."""
     east, north, up = sun
     level = np.hypot(east, north)
     east, north = (east / level, north / level) if level else (0.0, -1.0)
@@ -149,7 +159,7 @@ def view_from(sun: FloatArray) -> FloatArray:
 
 
 def roughly_within_one(points: FloatArray, others: FloatArray) -> BoolArray:
-    """Which points (n, 2) are in a unit square of the grid that holds one of the others, or next to such a square."""
+    """Find the points (n, 2) that may be within 1 of another, since their squares of a unit grid touch."""
     columns, rows = np.floor(np.concatenate([points, others])).astype(int).T
     width = np.ptp(columns) + 3
     squares = rows * width + columns
@@ -161,7 +171,8 @@ def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> F
     worst = np.zeros(len(scene.corners))
     if not len(scene.walls):
         return worst
-    tracer, tops = Tracer(scene.walls), scene.walls[:, 2:]
+    tracer = Tracer(scene.walls)
+    tops = scene.walls[:, 2:]
     outlines = shapely.STRtree(shapely.polygons(scene.corners[..., :2]))
     for pose, sun in zip(poses, suns, strict=True):
         drop = np.maximum(tops[..., 2:] - pose.corners[..., 2].min(), 0)
@@ -173,13 +184,15 @@ def _by_obstacles(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> F
 
 
 def _by_ground(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> FloatArray:
-    worst, scouts = np.zeros(len(scene.corners)), _scouts(suns)
+    worst = np.zeros(len(scene.corners))
+    scouts = _scouts(suns)
     if not scene.reach_m:
         return worst
     facets, dark_for = _dark_facets(scene, suns[scouts])
     if not len(facets):
         return worst
-    tracer, middles = Tracer(facets), facets[..., :2].mean(axis=1)
+    tracer = Tracer(facets)
+    middles = facets[..., :2].mean(axis=1)
 
     def hidden(k: int, tables: IntArray, shares: FloatArray) -> BoolArray:
         origins = ray_origins(poses[k].corners[tables], suns[k], shares)
@@ -197,15 +210,18 @@ def _by_ground(scene: Scene, suns: FloatArray, poses: list[PosedTables]) -> Floa
 
 
 def _dark_facets(scene: Scene, suns: FloatArray) -> tuple[FloatArray, BoolArray]:
-    """Quads of ground that face away from a sun, and which suns have any. A ray can enter the ground nowhere else."""
-    ground, plan = scene.ground, scene.corners[..., :2].reshape(-1, 2)
+    """Find the quads of ground that face away from a sun, and the suns that have any. Only those cast shade."""
+    ground = scene.ground
+    plan = scene.corners[..., :2].reshape(-1, 2)
     cells = np.column_stack(ground.cell(*plan[::4].T))
     margin = (
         scene.reach_m + np.linalg.norm(scene.corners[:, 2] - scene.corners[:, 0], axis=1).max()
     ) / ground.resolution_m
-    low, high = np.maximum(cells.min(axis=0) - margin, 0).astype(int), (cells.max(axis=0) + margin).astype(int) + 2
+    low = np.maximum(cells.min(axis=0) - margin, 0).astype(int)
+    high = (cells.max(axis=0) + margin).astype(int) + 2
     window = slice(low[1], high[1]), slice(low[0], high[0])
-    dark, dark_for = np.zeros(np.maximum(np.subtract(ground.z[window].shape, 1), 0), bool), np.zeros(len(suns), bool)
+    dark = np.zeros(np.maximum(np.subtract(ground.z[window].shape, 1), 0), bool)
+    dark_for = np.zeros(len(suns), bool)
     for k, sun in enumerate(suns):
         away = ground.cells_facing_away(sun, window)
         dark |= away

@@ -1,1 +1,1 @@
-"""What carries the modules, and the pitch that it needs."""
+"""The racks that carry the modules: their shapes, the pitch that they need, their piles, and how trackers turn."""

@@ -13,11 +13,13 @@ from ladera.structures.shade_trade import SunView, best_widths
 from ladera.structures.structure import ShadeResponse
 
 NEIGHBOUR_ROWS = 3.5  # pitches within which one tracker minds another; farther rows matter only in a grazing sun
-STRAIGHT_STATIONS, BENT_STATIONS = 5, 9  # places along a tube at which its shade is worked out
+# Places along a tube at which its shade is worked out:
+STRAIGHT_SAMPLES = 5
+BENT_SAMPLES = 9
 
 
 class Backtracking(ABC):
-    """Angles are right-handed about the axis that points south, as in pvlib: positive turns the modules to the west.
+    """A way to turn trackers. As in pvlib, a positive angle turns modules on a north-south axis to the west.
 
     All the bays of a tracker take its one rotation, each about its own piece of the tube.
     """
@@ -25,35 +27,42 @@ class Backtracking(ABC):
     def __init__(
         self, bays: Bays, gradient: FloatArray, pitch_m: float, max_angle: float, response: ShadeResponse
     ) -> None:
-        self.bays, self._pieces, corners = bays, Axes.of(bays.corners), bays.table_corners
-        along, across = corners[:, 1] - corners[:, 0], corners[:, 3] - corners[:, 0]
-        self.centres, self.width = corners.mean(axis=1), float(np.linalg.norm(across[0]))
+        self.bays = bays
+        self._pieces = Axes.of(bays.corners)
+        corners = bays.table_corners
+        along = corners[:, 1] - corners[:, 0]
+        across = corners[:, 3] - corners[:, 0]
+        self.centres = corners.mean(axis=1)
+        self.width = float(np.linalg.norm(across[0]))
         self.axes = along / np.linalg.norm(along, axis=1, keepdims=True)
         self.sense = np.where(self.axes[:, 1] > 0, -1.0, 1.0)  # whether an axis, as drawn, points south
         self.backs = across / self.width
         self.ups = np.cross(self.axes, self.backs)
-        self.gradient, self.pitch_m, self.max_angle, self.response = gradient, pitch_m, max_angle, response
+        self.gradient = gradient
+        self.pitch_m = pitch_m
+        self.max_angle = max_angle
+        self.response = response
 
     @abstractmethod
     def angles(self, sun: FloatArray) -> FloatArray:
-        """Each tracker's rotation from level, in degrees."""
+        """Find each tracker's rotation from level, in degrees."""
 
     def __call__(self, sun: FloatArray) -> FloatArray:
         roll = np.radians(self.angles(sun) * self.sense)[self.bays.table]
         return self._pieces.swept(tilted_face(self.width), roll)[:, 0]
 
     def _to_sun(self, sun: FloatArray, ups: FloatArray) -> FloatArray:
-        """The roll in radians that faces the sun most squarely."""
+        """Find the roll, in radians, that faces the sun most squarely."""
         return np.arctan2(-self.backs @ sun, ups @ sun)
 
     def _backtracked(self, to_sun: FloatArray, seen_width_m: FloatArray) -> FloatArray:
-        """The angle nearest to the sun at which a tracker, seen from the sun, is no wider than this."""
+        """Find the angle nearest to the sun at which a tracker, as the sun sees it, is no wider than its room."""
         roll = to_sun - np.sign(to_sun) * np.arccos(np.clip(seen_width_m / self.width, 0, 1))
         return np.clip(np.degrees(roll), -self.max_angle, self.max_angle) * self.sense
 
 
 class FlatBacktracking(Backtracking):
-    """One angle for all, as if the site were level."""
+    """All trackers take one angle, as if the site were level."""
 
     def angles(self, sun: FloatArray) -> FloatArray:
         room = self.pitch_m * sun[2] / np.maximum(np.hypot(self.backs @ sun, sun[2]), 1e-12)
@@ -61,14 +70,14 @@ class FlatBacktracking(Backtracking):
 
 
 class SlopeBacktracking(Backtracking):
-    """Each tracker as if its own patch of ground went on for ever (Anderson and Mikofski, 2020; as in pvlib)."""
+    """Each tracker turns as if its own slope went on for ever (Anderson and Mikofski, 2020; as in pvlib)."""
 
     def angles(self, sun: FloatArray) -> FloatArray:
         to_sun = self._to_sun(sun, self.ups)
         return self._backtracked(to_sun, self._room_on_plane(to_sun))
 
     def _room_on_plane(self, to_sun: FloatArray) -> FloatArray:
-        """The distance between neighbouring tubes as the sun sees it, in m."""
+        """Find the distance between neighbouring tubes as the sun sees it, in m."""
         return self.pitch_m * np.abs(np.cos(to_sun) + self._cross_slope * np.sin(to_sun))
 
     @cached_property
@@ -78,17 +87,18 @@ class SlopeBacktracking(Backtracking):
 
 
 class TerrainBacktracking(SlopeBacktracking):
-    """Each tracker by its real neighbours. It accepts shade where turning away would cost more."""
+    """Each tracker turns by its real neighbours, and accepts shade where turning away would cost more."""
 
     def angles(self, sun: FloatArray) -> FloatArray:
-        to_sun, back = self._to_sun(sun, self.ups), self.backs[0]
+        to_sun = self._to_sun(sun, self.ups)
+        back = self.backs[0]
         beyond_limit = np.maximum(np.abs(to_sun) - np.radians(self.max_angle), 0)
         sunward = 1.0 if back @ sun > 0 else -1.0
         upward = np.array([0, 0, abs(back @ sun)]) - sunward * sun[2] * back
         upward /= max(float(np.linalg.norm(upward)), 1e-12)
         view = SunView(
-            along=self._stations @ np.cross(upward, sun),
-            up=self._stations @ upward,
+            along=self._samples @ np.cross(upward, sun),
+            up=self._samples @ upward,
             across=self.centres @ back * sunward,
             to_sun=np.abs(to_sun),
             beam=np.hypot(self.backs @ sun, self.ups @ sun),
@@ -98,18 +108,21 @@ class TerrainBacktracking(SlopeBacktracking):
         return self._backtracked(to_sun, best_widths(view, self._neighbours, self.width, self.response))
 
     @cached_property
-    def _stations(self) -> FloatArray:
-        """Points along each tube, shape (trackers, stations, 3)."""
+    def _samples(self) -> FloatArray:
+        """Points along each tube, shape (trackers, samples, 3)."""
         count = len(self.centres)
-        shares = np.linspace(0, 1, BENT_STATIONS if len(self.bays.table) > count else STRAIGHT_STATIONS)
-        table, along = np.repeat(np.arange(count), len(shares)), np.tile(shares, count)
+        shares = np.linspace(0, 1, BENT_SAMPLES if len(self.bays.table) > count else STRAIGHT_SAMPLES)
+        table = np.repeat(np.arange(count), len(shares))
+        along = np.tile(shares, count)
         return self.bays.points(table, along).reshape(count, -1, 3)
 
     @cached_property
     def _neighbours(self) -> IntArray:
         """Pairs of trackers in different rows that are near enough to shade each other, shape (pairs, 2)."""
-        reach, lengths = NEIGHBOUR_ROWS * self.pitch_m, self.bays.table_lengths_m
-        along, across = self.centres @ np.cross(self.backs[0], [0, 0, 1]), self.centres @ self.backs[0]
+        reach = NEIGHBOUR_ROWS * self.pitch_m
+        lengths = self.bays.table_lengths_m
+        along = self.centres @ np.cross(self.backs[0], [0, 0, 1])
+        across = self.centres @ self.backs[0]
         scaled = np.column_stack([along / (lengths.max() + reach), across / reach])
         pairs = KDTree(scaled).query_pairs(1, p=np.inf, output_type="ndarray")
         in_other_row = np.abs(np.diff(across[pairs]))[:, 0] > self.width

@@ -14,19 +14,19 @@ STRAIGHT = 2e-4  # a change of slope that is less than this is rounding
 
 @dataclass(frozen=True)
 class Bays:
-    """In order of their tables, and end to end along each."""
+    """The flat pieces of tables, in the order of their tables, and end to end along each."""
 
     corners: FloatArray  # (m, 4, 3)
     table: IntArray
 
     @classmethod
     def whole(cls, corners: FloatArray) -> "Bays":
-        """One for each table."""
+        """Make one bay of each table."""
         return cls(corners, np.arange(len(corners)))
 
     @classmethod
     def between(cls, starts: FloatArray, ends: FloatArray, table: IntArray, width_m: float) -> "Bays":
-        """Bays that are level across, on centre lines from `starts` to `ends`, both shape (m, 3)."""
+        """Make bays that are level across, on centre lines from `starts` to `ends`, both of shape (m, 3)."""
         along = ends - starts
         back = np.cross([0, 0, 1], along) * (width_m / 2 / np.hypot(along[:, 0], along[:, 1]))[:, None]
         return cls(np.stack([starts - back, ends - back, ends + back, starts + back], axis=1), table)
@@ -61,16 +61,16 @@ class Bays:
         return np.where(np.diff(self.table, prepend=-1) == 0, np.diff(angles, prepend=0), 0)
 
     def merged(self) -> "Bays":
-        """The same surfaces in fewer quads: bays that run straight on become one."""
+        """Join the bays that run straight on, so that the same surfaces take fewer quads."""
         starts = np.union1d(self.first, np.flatnonzero(np.abs(np.radians(self.bends_deg)) > STRAIGHT))
         return Bays(self._from(starts), self.table[starts])
 
     def mean(self, values: FloatArray) -> FloatArray:
-        """A value for each bay as one for each table, weighted by area."""
+        """Average a value over the bays of each table, by their area."""
         return np.add.reduceat(values * self.shares, self.first)
 
     def points(self, table: IntArray, along: FloatArray, up: ArrayLike = 0.5) -> FloatArray:
-        """Points (k, 3) on tables, at shares of their length and of their width."""
+        """Find points (k, 3) on tables, at shares of their length and of their width."""
         shares = self.shares
         ends = shares.cumsum()  # so that table k runs from k to k + 1
         last = np.append(self.first[1:], len(self.table)) - 1
@@ -80,7 +80,7 @@ class Bays:
         return origin + within[:, None] * (end - origin) + np.reshape(up, (-1, 1)) * (back - origin)
 
     def _from(self, starts: IntArray) -> FloatArray:
-        """A quad from each of these bays to the one before the next."""
+        """Make a quad of each run of bays, from each of these up to the next of them."""
         corners = self.corners[starts]
         corners[:, 1:3] = self.corners[np.append(starts[1:], len(self.table)) - 1, 1:3]
         return corners

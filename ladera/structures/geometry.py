@@ -55,8 +55,11 @@ def corners_of(
     shape (n, f, 4, 3)
     """
     poses = np.empty((len(centres), len(Pose._fields)))
-    poses[:, :3], poses[:, 3:5] = centres, headings
-    poses[:, 5], poses[:, 6], poses[:, 7] = slope, roll, np.divide(lengths, 2)
+    poses[:, :3] = centres
+    poses[:, 3:5] = headings
+    poses[:, 5] = slope
+    poses[:, 6] = roll
+    poses[:, 7] = np.divide(lengths, 2)
     corners = np.empty((len(centres), len(faces), 4, 3))
     _fill_all(poses, np.array(faces, float).reshape(-1, 4), corners)
     return corners
@@ -81,7 +84,8 @@ def fill_corners(pose: Pose, face: Face, quad: FloatArray) -> None:
     for corner in range(4):
         end = -first_end if 0 < corner < 3 else first_end
         v, h = (face.front_v, face.front_h) if corner < 2 else (face.back_v, face.back_h)
-        back, up = v * cos_roll - h * sin_roll, v * sin_roll + h * cos_roll
+        back = v * cos_roll - h * sin_roll
+        up = v * sin_roll + h * cos_roll
         along = (end - pose.slope * up) * cos_slope
         quad[corner, 0] = pose.x + along * pose.heading_x - back * pose.heading_y
         quad[corner, 1] = pose.y + along * pose.heading_y + back * pose.heading_x
@@ -98,17 +102,17 @@ class Axes(NamedTuple):
 
     @classmethod
     def of(cls, corners: FloatArray) -> "Axes":
-        """From corners, shape (n, 4, 3)."""
+        """Find the axes of tables from their corners, of shape (n, 4, 3)."""
         along = corners[:, 1] - corners[:, 0]
         run = np.hypot(along[:, 0], along[:, 1])
         return cls(corners.mean(axis=1), along[:, :2] / run[:, None], along[:, 2] / run, np.hypot(run, along[:, 2]))
 
     def swept(self, faces: FloatArray, roll: ArrayLike = 0.0) -> FloatArray:
-        """The corners of a section on these axes, shape (n, faces, 4, 3)."""
+        """Sweep a section along these axes, and return the corners: shape (n, faces, 4, 3)."""
         return corners_of(self.centres, self.headings, self.slope, roll, self.lengths, faces)
 
 
 def tilted_face(width_m: float, tilt_deg: float = 0.0) -> FloatArray:
-    """The section of one table about its own centre, shape (1, 2, 2)."""
+    """Make the section of one table about its own centre, shape (1, 2, 2)."""
     half = width_m / 2 * np.array([np.cos(np.radians(tilt_deg)), np.sin(np.radians(tilt_deg))])
     return np.array([[-half, half]])

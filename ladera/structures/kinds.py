@@ -16,5 +16,5 @@ STRUCTURES: dict[str, type[Structure]] = {
 
 
 def structure_of(config: ResolvedConfig) -> Structure:
-    """The structure that the settings describe."""
+    """Build the structure that the settings describe."""
     return STRUCTURES[config.layout.structure].from_config(config, config.layout.tilt)

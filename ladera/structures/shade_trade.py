@@ -1,6 +1,6 @@
 """How far each tracker should turn away from one sun: the light that it gives up, against the shade that it saves.
 
-Seen from the sun, a tracker is a band about its tube, and turning away narrows that band. At each station along a tube,
+Seen from the sun, a tracker is a band about its tube, and turning away narrows that band. At each sample along a tube,
 the highest tube in front is its caster, and the shade is the overlap of the two bands. Each tracker in turn takes the
 width that is best for itself and those that it shades.
 """
@@ -19,14 +19,14 @@ DIFFUSE_OVER_BEAM = 0.2  # under the low suns at which trackers backtrack, over 
 SKY_LOST_BY_TILT = 0.6  # of the diffuse light, for each unit of 1 − cos(tilt), among other rows
 REFLECTION = 0.05  # the coefficient of ASHRAE's incidence loss
 NONE = -1
-# A link is one station of one tracker: its caster, the distance between their tubes, and the caster's next link.
+# A link is one sample of one tracker: its caster, the distance between their tubes, and the caster's next link.
 LINK = np.dtype([("caster", "i8"), ("gap_m", "f8"), ("next", "i8")])
 
 
 class SunView(NamedTuple):
-    """The trackers as one sun sees them, in metres. Arrays have shape (trackers,), but for the first two."""
+    """The trackers as one sun sees them, in metres. All arrays but the first two have shape (trackers,)."""
 
-    along: FloatArray  # (trackers, stations): a station's place in the view, lengthwise and upward
+    along: FloatArray  # (trackers, samples): a sample's place in the view, lengthwise and upward
     up: FloatArray
     across: FloatArray  # a tracker's place across the rows, toward the sun
     to_sun: FloatArray  # the rotation that faces the sun, in radians, with no sign
@@ -38,17 +38,19 @@ class SunView(NamedTuple):
 class Trade(NamedTuple):
     width_m: float
     response: ShadeResponse
-    links: np.ndarray  # (trackers × stations,) of LINK
+    links: np.ndarray  # (trackers × samples,) of LINK
     first_cast: IntArray  # (trackers,): the first link that each is the caster of
     own: IntArray  # room for the links that one tracker takes part in
     widths: FloatArray  # the outcome
 
 
 def best_widths(view: SunView, pairs: IntArray, width_m: float, response: ShadeResponse) -> FloatArray:
-    """Each tracker's width as the sun should see it, in m. `pairs` (k, 2) are those that may shade each other."""
+    """Choose how wide each tracker should look to the sun, in m. `pairs` (k, 2) may shade each other."""
     links = np.empty(view.up.size, LINK)
-    links["caster"], links["gap_m"] = NONE, width_m
-    first_cast, own = np.full(len(view.across), NONE), np.empty(len(links), np.int64)
+    links["caster"] = NONE
+    links["gap_m"] = width_m
+    first_cast = np.full(len(view.across), NONE)
+    own = np.empty(len(links), np.int64)
     trade = Trade(width_m, response, links, first_cast, own, view.tracking_m.copy())
     _trade(view, pairs, trade)
     return trade.widths
@@ -57,46 +59,49 @@ def best_widths(view: SunView, pairs: IntArray, width_m: float, response: ShadeR
 @kernel
 def _trade(view: SunView, pairs: IntArray, trade: Trade) -> None:
     for k in range(len(pairs)):
-        first, second = pairs[k, 0], pairs[k, 1]
+        first = pairs[k, 0]
+        second = pairs[k, 1]
         sunward = view.across[first] > view.across[second]
         _link(view, trade, first if sunward else second, second if sunward else first)
-    stations = view.up.shape[1]
+    samples = view.up.shape[1]
     for k in range(len(trade.links)):  # start from no shade, with each pair sharing its gap
         link = trade.links[k]
         if link.caster != NONE:
             link.next = trade.first_cast[link.caster]
             trade.first_cast[link.caster] = k
             trade.widths[link.caster] = min(trade.widths[link.caster], max(link.gap_m, 0.0))
-            trade.widths[k // stations] = min(trade.widths[k // stations], max(link.gap_m, 0.0))
+            trade.widths[k // samples] = min(trade.widths[k // samples], max(link.gap_m, 0.0))
     for _ in range(SWEEPS):
         for tracker in range(len(trade.widths)):
-            count = _list_links(trade, tracker, stations)
+            count = _list_links(trade, tracker, samples)
             if count:
                 trade.widths[tracker] = _best_width(view, trade, tracker, count)
 
 
 @inner_kernel
 def _link(view: SunView, trade: Trade, caster: int, shaded: int) -> None:
-    """Make `caster` the caster of each station of `shaded` at which it stands highest so far."""
+    """Record `caster` as the shading tracker at each sample of `shaded` where it stands higher than any before."""
     last = view.up.shape[1] - 1
     run = view.along[caster, last] - view.along[caster, 0]
-    lean, margin = (view.up[caster, last] - view.up[caster, 0]) / run, END_GAP_M / abs(run)
-    for station in range(last + 1):
-        share = (view.along[shaded, station] - view.along[caster, 0]) / run
+    lean = (view.up[caster, last] - view.up[caster, 0]) / run
+    margin = END_GAP_M / abs(run)
+    for sample in range(last + 1):
+        share = (view.along[shaded, sample] - view.along[caster, 0]) / run
         if -margin <= share <= 1 + margin:
             step = min(max(int(share * last), 0), last - 1)
             top = view.up[caster, step] + (share * last - step) * (view.up[caster, step + 1] - view.up[caster, step])
-            gap_m = (view.up[shaded, station] - top) / np.sqrt(1 + lean * lean)
-            link = trade.links[shaded * (last + 1) + station]
+            gap_m = (view.up[shaded, sample] - top) / np.sqrt(1 + lean * lean)
+            link = trade.links[shaded * (last + 1) + sample]
             if gap_m < link.gap_m:
-                link.caster, link.gap_m = caster, gap_m
+                link.caster = caster
+                link.gap_m = gap_m
 
 
 @inner_kernel
-def _list_links(trade: Trade, tracker: int, stations: int) -> int:
+def _list_links(trade: Trade, tracker: int, samples: int) -> int:
     """Write into `trade.own` the links at which a tracker may take or cast shade, and return their number."""
     count = 0
-    for k in range(tracker * stations, (tracker + 1) * stations):
+    for k in range(tracker * samples, (tracker + 1) * samples):
         if trade.links[k].caster != NONE:
             trade.own[count] = k
             count += 1
@@ -121,7 +126,9 @@ def _best_width(view: SunView, trade: Trade, tracker: int, count: int) -> float:
     widest = view.tracking_m[tracker]
     if trade.response.cell_share < 1:
         widest = min(widest, max(shade_free, view.on_plane_m[tracker]))
-    best, most, tried = max(shade_free, 0.0), -np.inf, -1.0
+    best = max(shade_free, 0.0)
+    most = -np.inf
+    tried = -1.0
     if widest <= best + 1e-9:
         return best
     for k in range(count + 1):
@@ -131,13 +138,14 @@ def _best_width(view: SunView, trade: Trade, tracker: int, count: int) -> float:
             trade.widths[tracker] = width
             power = _power_around(view, trade, tracker, count)
             if power > most:
-                best, most = width, power
+                best = width
+                most = power
     return best
 
 
 @inner_kernel
 def _touching_width(view: SunView, trade: Trade, tracker: int, k: int) -> float:
-    """The width at which a tracker's band just touches the other one of a link."""
+    """Find the width at which a tracker's shadow just touches the other tracker of a link."""
     link = trade.links[k]
     other = k // view.up.shape[1] if link.caster == tracker else link.caster
     return 2 * link.gap_m - trade.widths[other]
@@ -145,17 +153,19 @@ def _touching_width(view: SunView, trade: Trade, tracker: int, k: int) -> float:
 
 @inner_kernel
 def _power_around(view: SunView, trade: Trade, tracker: int, count: int) -> float:
-    """A tracker's power under a beam of 1, less what shade costs on its own links and on those that it casts."""
+    """Find a tracker's power under a beam of 1, less the cost of the shade that it takes and that it casts."""
     squareness = trade.widths[tracker] / trade.width_m
     turned_away = np.sqrt(max(1 - squareness * squareness, 0.0))
     cos_tilt = np.cos(view.to_sun[tracker]) * squareness + np.sin(view.to_sun[tracker]) * turned_away
     power = _beam_power(view, trade, tracker) + DIFFUSE_OVER_BEAM * SKY_LOST_BY_TILT * cos_tilt
-    stations = view.up.shape[1]
+    samples = view.up.shape[1]
     for k in range(count):
-        link, shaded, station = trade.links[trade.own[k]], trade.own[k] // stations, trade.own[k] % stations
+        link = trade.links[trade.own[k]]
+        shaded = trade.own[k] // samples
+        sample = trade.own[k] % samples
         overlap_m = (trade.widths[shaded] + trade.widths[link.caster]) / 2 - link.gap_m
         if overlap_m > 0 and trade.widths[shaded] > 0:
-            length_share = (0.5 if station == 0 or station == stations - 1 else 1.0) / (stations - 1)
+            length_share = (0.5 if sample == 0 or sample == samples - 1 else 1.0) / (samples - 1)
             lost = _lost_share(trade.response, min(overlap_m / trade.widths[shaded], 1.0))
             power -= length_share * lost * _beam_power(view, trade, shaded)
     return power

@@ -21,7 +21,7 @@ ALONG_U = (1.0, 0.0)
 
 
 class ShadeResponse(NamedTuple):
-    """A table is partitions, one above another. Each loses all its beam once shade covers one row of its cells."""
+    """How shade cuts power. Each band of a table loses all its beam once shade covers one row of its cells."""
 
     partitions: int
     cell_share: float  # the height of a cell over the width of the table; 1 if power follows the lit area
@@ -31,10 +31,10 @@ class Control(Protocol):
     """How moving tables follow the sun. A sun is a unit vector in the frame of the tables' corners."""
 
     def angles(self, sun: FloatArray) -> FloatArray:
-        """Each table's rotation from rest, in degrees."""
+        """Find each table's rotation from rest, in degrees."""
 
     def __call__(self, sun: FloatArray) -> FloatArray:
-        """The corners of the tables' bays, shape (n, 4, 3)."""
+        """Find the corners of the tables' bays under this sun, shape (n, 4, 3)."""
 
 
 @dataclass(frozen=True)
@@ -64,12 +64,12 @@ class Structure(ABC):
 
     @classmethod
     def usual_tilt(cls, latitude: float) -> float | None:
-        """The tilt in degrees for `--tilt auto`, or None for a structure that has no tilt to choose."""
+        """Choose the tilt in degrees for `--tilt auto`. It is None for a structure that has no tilt to choose."""
         return None
 
     @abstractmethod
     def describe(self, azimuth: float) -> str:
-        """A phrase for the report, such as "Fixed tables, tilted 25° toward azimuth 180°"."""
+        """Give a phrase for the report, such as "Fixed tables, tilted 25° toward azimuth 180°"."""
 
     @cached_property
     def faces(self) -> FloatArray:
@@ -82,21 +82,21 @@ class Structure(ABC):
         return self.faces
 
     def undersides(self, corners: FloatArray) -> FloatArray:
-        """The `underside` of tables that stand at the given corners, (n, 4, 3), as quads (n, k, 4, 3)."""
+        """Find the `underside` of tables that stand at the given corners, (n, 4, 3), as quads (n, k, 4, 3)."""
         return corners[:, None]
 
     def controls(self, bays: Bays, gradient: FloatArray, pitch_m: float, response: ShadeResponse) -> dict[str, Control]:
-        """The ways in which the tables can move, by name, with the chosen one first. Fixed tables have none."""
+        """List the ways in which the tables can move, by name, with the chosen one first. Fixed tables have none."""
         return {}
 
     @property
     def max_axis_slope(self) -> float:
-        """In degrees."""
+        """The steepest that a table may slope along its row, in degrees."""
         return 90.0
 
     @property
     def max_bend(self) -> float:
-        """At one pile, in degrees."""
+        """The most that a tube may bend at one pile, in degrees."""
         return 0.0
 
     @property
@@ -106,16 +106,16 @@ class Structure(ABC):
 
     @property
     def short_lengths(self) -> tuple[int, ...]:
-        """Modules along the shorter tables that may end a row, longest first."""
+        """The numbers of modules along the shorter tables that may end a row, longest first."""
         return (self.table.modules_along // 2,) if self.table.half_tables and self.table.modules_along > 1 else ()
 
     def pitch(self, suns: FloatArray, along: ArrayLike, across: ArrayLike, min_aisle: float = 0.0) -> FloatArray:
-        """The least pitch in m that is shade-free on a plane, and leaves `min_aisle` to walk in."""
+        """Find the least pitch, in m, that is shade-free on a plane and leaves `min_aisle` to walk in."""
         walkable = self.depth * np.cos(self.roll(along, across)) + min_aisle
         return np.maximum(walkable, self._worst_face(equations.pitch, suns, along, across)) if len(suns) else walkable
 
     def subset_aisle(self, suns: FloatArray, along: ArrayLike, across: ArrayLike) -> FloatArray:
-        """The sideways gap in m that keeps staggered rows shade-free on a plane."""
+        """Find the sideways gap, in m, that keeps staggered rows shade-free on a plane."""
 
         def aisle(width: float, tilt: ArrayLike, suns: FloatArray, along: ArrayLike, across: ArrayLike) -> FloatArray:
             return equations.subset_aisle(equations.back_edge_rise(width, tilt, along, across), suns, along, across)
@@ -125,7 +125,7 @@ class Structure(ABC):
     def _worst_face(
         self, equation: Callable[..., FloatArray], suns: FloatArray, along: ArrayLike, across: ArrayLike
     ) -> FloatArray:
-        """The largest value of an equation over the faces. One that looks backward sees the ground and sun mirrored."""
+        """Apply an equation to each face, and take the largest. A backward face has the ground and sun mirrored."""
         roll = np.degrees(self.roll(along, across))
         values = [
             equation(self.width, self.tilt + way * roll, suns * [1, way, 1], along, way * np.asarray(across))
@@ -134,7 +134,7 @@ class Structure(ABC):
         return np.max(values, axis=0)
 
     def roll(self, along: ArrayLike, across: ArrayLike) -> FloatArray:
-        """The section's turn about the axis on ground of these slopes, in radians."""
+        """Find the section's turn about the axis on ground of these slopes, in radians."""
         return np.arctan2(across, np.hypot(1, along)) if self.rolls else np.zeros(np.shape(along))
 
     def corners(
@@ -145,7 +145,7 @@ class Structure(ABC):
         modules: IntArray,
         faces: FloatArray | None = None,
     ) -> FloatArray:
-        """Corners in the row frame, shape (n, faces, 4, 3), of frames that are `modules` long, on these slopes."""
+        """Find the corners in the row frame, (n, faces, 4, 3), of racks that are `modules` long on these slopes."""
         section = self.faces if faces is None else faces
         return corners_of(centres, ALONG_U, along, self.roll(along, across), self.length_of(modules), section)
 
@@ -155,12 +155,12 @@ class Structure(ABC):
 
     @property
     def width(self) -> float:
-        """From a table's front edge to its back edge, up its slope, in m."""
+        """The distance from a table's front edge to its back edge, up its slope, in m."""
         side = self.module.length_m if self.portrait else self.module.width_m
         return self.table.modules_up * (side + self.table.module_gap_m) - self.table.module_gap_m
 
     def length_of(self, modules_along: ArrayLike) -> FloatArray:
-        """The length in m of tables with so many modules along them."""
+        """Find the length, in m, of tables with so many modules along them."""
         side = self.module.width_m if self.portrait else self.module.length_m
         return np.asarray(modules_along) * (side + self.table.module_gap_m) - self.table.module_gap_m
 
@@ -184,22 +184,22 @@ class Structure(ABC):
 
     @cached_property
     def length(self) -> float:
-        """Of a full table, in m."""
+        """The length of a full table, in m."""
         return float(self.length_of(self.table.modules_along))
 
     @property
     def stride(self) -> float:
-        """From one full table to the next along a row, in m."""
+        """The distance from one full table to the next along a row, in m."""
         return self.length + self.table.gap_m
 
     @cached_property
     def depth(self) -> float:
-        """Of a row in plan on level ground, in m."""
+        """The depth of a row in plan, on level ground, in m."""
         return float(np.ptp(self.faces[..., 0]))
 
     @cached_property
     def rise(self) -> float:
-        """From the lowest edge to the highest on level ground, in m."""
+        """The height from the lowest edge to the highest, on level ground, in m."""
         return float(np.ptp(self.faces[..., 1]))
 
     @property

@@ -24,7 +24,7 @@ class Blocks:
 
 
 def fit_blocks(ground: Ground, bounds: Bounds, side_m: float) -> Blocks:
-    """The least-squares plane of every block."""
+    """Fit a plane to the ground of every block, by least squares."""
     west, south, east, north = bounds
     x = west + side_m * np.arange(max(1, np.ceil((east - west) / side_m)) + 1)
     y = south + side_m * np.arange(max(1, np.ceil((north - south) / side_m)) + 1)

@@ -55,8 +55,9 @@ def _least_gaps(heights: Heights, quads: FloatArray, gaps: FloatArray) -> None:
 
 @inner_kernel
 def _gap_along_edge(z: FloatArray, start: GridPoint, step: GridPoint) -> float:
-    """Walk the edge from crease to crease. A place on it is a share of its length, from 0 to 1."""
-    here, gap_here = 0.0, _gap_at(z, start, step, 0.0)
+    """Find the least gap along one edge, by walking it from one line of the DEM's grid to the next."""
+    here = 0.0
+    gap_here = _gap_at(z, start, step, 0.0)
     least = gap_here
     next_column, column_stride = _first_crease(start.column, step.column)
     next_row, row_stride = _first_crease(start.row, step.row)
@@ -69,13 +70,14 @@ def _gap_along_edge(z: FloatArray, start: GridPoint, step: GridPoint) -> float:
             next_column += column_stride
         if next_row <= there:
             next_row += row_stride
-        here, gap_here = there, gap_there
+        here = there
+        gap_here = gap_there
     return least
 
 
 @inner_kernel
 def _first_crease(start: float, step: float) -> tuple[float, float]:
-    """The share of an edge at which it first crosses a whole column (or row), and the share between crossings."""
+    """Find where an edge first crosses a whole column (or row), and how often, as shares of its length."""
     if step == 0:
         return np.inf, np.inf
     crease = np.floor(start) + 1 if step > 0 else np.ceil(start) - 1
@@ -84,8 +86,9 @@ def _first_crease(start: float, step: float) -> tuple[float, float]:
 
 @inner_kernel
 def _least_of_parabola(first: float, middle: float, last: float) -> float:
-    """The least value between the ends of the parabola through three evenly spaced values."""
-    slope, curvature = (last - first) / 2, first + last - 2 * middle
+    """Fit a parabola to three evenly spaced values, and find its least value between the outer two."""
+    slope = (last - first) / 2
+    curvature = first + last - 2 * middle
     if abs(slope) < curvature:
         return middle - slope * slope / (2 * curvature)
     return _lesser(_lesser(first, middle), last)
@@ -93,16 +96,18 @@ def _least_of_parabola(first: float, middle: float, last: float) -> float:
 
 @inner_kernel
 def _gap_at_dem_points(heights: Heights, quad: FloatArray) -> float:
-    """The least gap at the DEM's own points under the quad, where the ground can peak."""
+    """Find the least gap over the DEM's own points under the quad, since the ground can peak there."""
     origin = _on_grid(heights, quad, 0)
-    along, up = _step(origin, _on_grid(heights, quad, 1)), _step(origin, _on_grid(heights, quad, 3))
+    along = _step(origin, _on_grid(heights, quad, 1))
+    up = _step(origin, _on_grid(heights, quad, 3))
     area = along.column * up.row - along.row * up.column
     first_row, stop_row = _whole_range(origin.row, along.row, up.row, heights.z.shape[0])
     first_column, stop_column = _whole_range(origin.column, along.column, up.column, heights.z.shape[1])
     least = np.inf
     for row in range(first_row, stop_row):
         for column in range(first_column, stop_column):
-            columns_off, rows_off = column - origin.column, row - origin.row
+            columns_off = column - origin.column
+            rows_off = row - origin.row
             share_along = (columns_off * up.row - rows_off * up.column) / area
             share_up = (rows_off * along.column - columns_off * along.row) / area
             if 0 <= share_along <= 1 and 0 <= share_up <= 1:
@@ -112,7 +117,7 @@ def _gap_at_dem_points(heights: Heights, quad: FloatArray) -> float:
 
 @inner_kernel
 def _whole_range(origin: float, first_side: float, second_side: float, count: int) -> tuple[int, int]:
-    """The columns (or rows) that a parallelogram spans, within a grid of `count`."""
+    """Find the columns (or rows) that a parallelogram spans, within a grid of `count`."""
     low = origin + min(first_side, 0.0) + min(second_side, 0.0)
     high = origin + max(first_side, 0.0) + max(second_side, 0.0)
     return max(int(np.ceil(low)), 0), min(int(np.floor(high)) + 1, count)
@@ -137,5 +142,5 @@ def _gap_at(z: FloatArray, start: GridPoint, step: GridPoint, share: float) -> f
 
 @inner_kernel
 def _lesser(a: float, b: float) -> float:
-    """The smaller of two values, or NaN if either is."""
+    """Return the smaller of two values, or NaN if either is NaN."""
     return b if b < a or np.isnan(b) else a

@@ -14,17 +14,21 @@ from ladera.terrain.ground import Ground
 from ladera.terrain.outlines import parts_of
 from ladera.terrain.site import Site
 
-NEAR_CELLS, FAR_CELLS = 400_000, 200_000  # at most; a finer grid is thinned to the lowest of each square of cells
+# The most cells to trace. A finer grid is thinned to the lowest of each square of cells:
+NEAR_CELLS = 400_000
+FAR_CELLS = 200_000
 UPSTREAM_M = 3000.0  # around the parcel
 SHOWN_M = 20.0  # beyond the parcel and the buffer
 COARSE_CELL_M = 15.0
 CUT_OFF_M = 100.0  # of the edge of the data: a catchment that takes in more than this goes on beyond it
-WET_M, LEAST_HOLLOW_M, LEAST_HOLLOW_M2 = 0.1, 0.3, 100.0  # a hollow's shore, and its least depth and area
+WET_M = 0.1  # the depth of water at a hollow's shore
+LEAST_HOLLOW_M = 0.3
+LEAST_HOLLOW_M2 = 100.0
 
 
 @dataclass(frozen=True)
 class Drainage:
-    """In the local frame."""
+    """A site's watercourses and hollows, in the local frame."""
 
     lines: GeometryArray = field(default_factory=no_shapes)  # each runs downstream, from one junction to the next
     catchment_ha: FloatArray = field(default_factory=lambda: np.empty(0))  # at each one's lower end
@@ -38,13 +42,13 @@ class Drainage:
 
 @dataclass(frozen=True)
 class _Basin:
-    """Flow on one grid."""
+    """The flow of water over one grid of ground."""
 
     ground: Ground
 
     @cached_property
     def cell_m(self) -> tuple[float, float]:
-        """From row to row, and from column to column."""
+        """The distance from row to row, and from column to column, in m."""
         across, down = np.linalg.norm(np.linalg.inv(self.ground.cells_per_m), axis=0)
         return float(down), float(across)
 
@@ -54,8 +58,9 @@ class _Basin:
 
     @cached_property
     def traced(self) -> tuple[Flow, BoolArray]:
-        """A void within the data takes the nearest height, or water would vanish into it."""
-        z, known = self.ground.z, np.isfinite(self.ground.z)
+        """The flow over the grid. A void takes the nearest height first, or water would vanish into it."""
+        z = self.ground.z
+        known = np.isfinite(self.ground.z)
         if not known.all() and (voids := ndimage.binary_fill_holes(known) & ~known).any():
             nearest = ndimage.distance_transform_edt(~known, return_distances=False, return_indices=True)
             z = np.where(voids, z[tuple(nearest)], z)
@@ -70,13 +75,15 @@ def find_drainage(site: Site, min_catchment_ha: float, buffer_m: float) -> Drain
     """Trace the site's own ground in detail, with the water that the wider, coarser ground sends into it."""
     near = _Basin(site.ground.thinned(site.ground.bounds, NEAR_CELLS))
     flow, at_edge = near.traced
-    area_ha, edge_m = np.full(at_edge.size, near.cell_ha), at_edge * min(near.cell_m)
+    area_ha = np.full(at_edge.size, near.cell_ha)
+    edge_m = at_edge * min(near.cell_m)
     if site.far_ground:
         edge_m[:] = 0
         _add_inflow(
             _Basin(site.far_ground.thinned(site.parcel.buffer(UPSTREAM_M).bounds, FAR_CELLS)), near, area_ha, edge_m
         )
-    catchment_ha, edge_m = accumulated(flow, area_ha), accumulated(flow, edge_m)
+    catchment_ha = accumulated(flow, area_ha)
+    edge_m = accumulated(flow, edge_m)
 
     shown = site.parcel.buffer(SHOWN_M + buffer_m)
     wet = np.flatnonzero((catchment_ha >= min_catchment_ha) & (flow.receiver != OUT))
@@ -99,7 +106,7 @@ def find_drainage(site: Site, min_catchment_ha: float, buffer_m: float) -> Drain
 
 
 def _add_inflow(far: _Basin, near: _Basin, area_ha: FloatArray, edge_m: FloatArray) -> None:
-    """Add the catchment of each far path at the near cell where it comes in, and its length of the data's edge."""
+    """Add the water that comes in from the wider ground, at the cell where each of its paths enters this grid."""
     flow, at_edge = far.traced
     inset = SHOWN_M / 2  # so that it does not come in at an outlet
     box = np.add(near.ground.bounds, [inset, inset, -inset, -inset])
@@ -119,7 +126,10 @@ def _within(basin: _Basin, bounds: Bounds | FloatArray) -> BoolArray:
     corners = np.column_stack(basin.ground.cell(*outline.T))
     shares = np.linalg.inv(corners[[1, 3]] - corners[0])
     rows, columns = np.ogrid[: basin.ground.z.shape[0], : basin.ground.z.shape[1]]
-    along, up = ((columns - corners[0, 0]) * shares[0, k] + (rows - corners[0, 1]) * shares[1, k] for k in (0, 1))
+    from_first_column = columns - corners[0, 0]
+    from_first_row = rows - corners[0, 1]
+    along = from_first_column * shares[0, 0] + from_first_row * shares[1, 0]
+    up = from_first_column * shares[0, 1] + from_first_row * shares[1, 1]
     return ((np.abs(along - 0.5) < 0.5) & (np.abs(up - 0.5) < 0.5)).ravel()
 
 
@@ -128,7 +138,8 @@ def _lines(
 ) -> tuple[GeometryArray, FloatArray]:
     if not len(wet):
         return no_shapes(), np.empty(0)
-    starts, ends = basin.points(wet), basin.points(basin.traced[0].receiver[wet])
+    starts = basin.points(wet)
+    ends = basin.points(basin.traced[0].receiver[wet])
     steps = shapely.linestrings(np.stack([starts, ends], axis=1).round(3))
     reaches = shapely.simplify(
         parts_of(shapely.line_merge(shapely.multilinestrings(steps), directed=True), 1), 0.6 * max(basin.cell_m)
@@ -145,7 +156,8 @@ def _hollows(basin: _Basin, parcel: shapely.Geometry, shown: shapely.Geometry) -
     z = basin.ground.z
     depth = np.nan_to_num(basin.traced[0].water_level.reshape(z.shape) - z)
     labels, _ = ndimage.label(depth > WET_M)
-    hollows, depths = [], []
+    hollows = []
+    depths = []
     boxes = ndimage.find_objects(labels)
     for label in np.unique(labels[depth >= LEAST_HOLLOW_M]):
         rows, columns = (slice(max(side.start - 1, 0), side.stop + 1) for side in boxes[label - 1])

@@ -7,6 +7,7 @@ hollow by its lowest pass (Metz, Mitasova and Harmon, 2011). Each cell drains to
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import minimum_filter
 
 from ladera.arrays import BoolArray, FloatArray, IntArray
 from ladera.runtime.heap import ENTRY, pop, push
@@ -17,7 +18,7 @@ UNSEEN, QUEUED, DONE = range(3)
 
 
 class Flow(NamedTuple):
-    """Arrays over the cells of a flattened grid."""
+    """Where water goes from each cell. The arrays are over the flattened grid."""
 
     receiver: IntArray  # the cell that each drains to, or OUT
     order: IntArray  # the cells that have a height, each after its receiver
@@ -25,14 +26,14 @@ class Flow(NamedTuple):
 
 
 def flow_over(z: FloatArray, cell_m: tuple[float, float]) -> tuple[Flow, BoolArray]:
-    """Trace the flow on a grid whose cells are so long and so wide. Also returns which cells are at its edge.
+    """Trace the flow over a grid of heights, given the size of its cells. Also returns the cells at its edge.
 
     Water leaves at the grid's edge, and wherever there is no data.
     """
-    known = np.pad(np.isfinite(z), 1)
-    inner = known[:-2] & known[1:-1] & known[2:]
-    at_edge = (known[1:-1, 1:-1] & ~(inner[:, :-2] & inner[:, 1:-1] & inner[:, 2:])).ravel()
-    flow = Flow(np.full(z.size, OUT), np.empty(np.isfinite(z).sum(), np.int64), z.flatten())
+    known = np.isfinite(z)
+    surrounded = minimum_filter(known, size=3, mode="constant", cval=False)
+    at_edge = (known & ~surrounded).ravel()
+    flow = Flow(np.full(z.size, OUT), np.empty(known.sum(), np.int64), z.flatten())
     state = np.where(np.isfinite(z), UNSEEN, DONE).astype(np.uint8)
     distances = np.hypot(*np.meshgrid(np.array([1, 0, 1]) * cell_m[1], np.array([1, 0, 1]) * cell_m[0]))
     _flood(np.ascontiguousarray(z), np.flatnonzero(at_edge), distances, state, np.empty(z.size, ENTRY), flow)
@@ -40,7 +41,7 @@ def flow_over(z: FloatArray, cell_m: tuple[float, float]) -> tuple[Flow, BoolArr
 
 
 def accumulated(flow: Flow, amounts: FloatArray) -> FloatArray:
-    """For each cell, the sum of the amounts on it and on all that drains through it."""
+    """Add up, for each cell, its own amount and the amounts of all the cells that drain through it."""
     totals = np.array(amounts, float)
     _accumulate(flow, totals)
     return totals
@@ -58,9 +59,11 @@ def _accumulate(flow: Flow, totals: FloatArray) -> None:
 def _flood(
     z: FloatArray, outlets: IntArray, distances: FloatArray, state: np.ndarray, heap: np.ndarray, flow: Flow
 ) -> None:
-    size, columns = 0, z.shape[1]
+    size = 0
+    columns = z.shape[1]
     for k in range(len(outlets)):
-        row, column = outlets[k] // columns, outlets[k] % columns
+        row = outlets[k] // columns
+        column = outlets[k] % columns
         state[row, column] = QUEUED
         size = push(heap, size, z[row, column], outlets[k])
     for visited in range(len(flow.order)):
@@ -74,16 +77,20 @@ def _visit(
 ) -> int:
     """Settle where a cell drains, and queue the neighbours that it is the first to reach. Returns the heap's size."""
     rows, columns = z.shape
-    row, column, steepest = cell // columns, cell % columns, 0.0
+    row = cell // columns
+    column = cell % columns
+    steepest = 0.0
     for i in range(max(row - 1, 0), min(row + 2, rows)):
         for j in range(max(column - 1, 0), min(column + 2, columns)):
             if state[i, j] == UNSEEN:
-                state[i, j], flow.receiver[i * columns + j] = QUEUED, cell
+                state[i, j] = QUEUED
+                flow.receiver[i * columns + j] = cell
                 flow.water_level[i * columns + j] = max(z[i, j], flow.water_level[cell])
                 size = push(heap, size, z[i, j], i * columns + j)
             elif state[i, j] == DONE:
                 fall = (z[row, column] - z[i, j]) / distances[i - row + 1, j - column + 1]
                 if fall > steepest:
-                    steepest, flow.receiver[cell] = fall, i * columns + j
+                    steepest = fall
+                    flow.receiver[cell] = i * columns + j
     state[row, column] = DONE
     return size

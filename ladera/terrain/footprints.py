@@ -26,7 +26,7 @@ class Footprints:
 
     @classmethod
     def under(cls, corners: FloatArray) -> "Footprints":
-        """The footprints of frames, shape (n, faces, 4, 3). A frame runs along the front edge of its first face."""
+        """Find the footprints of racks, from corners of shape (n, faces, 4, 3). Each runs along its first face."""
         plan = corners[..., :2]
         along = plan[:, 0, 1] - plan[:, 0, 0]
         lengths = np.linalg.norm(along, axis=1)
@@ -46,7 +46,7 @@ class Footprints:
         return self.headings[:, ::-1] * [-1, 1]
 
     def offsets(self, origins: IntArray, others: IntArray) -> tuple[FloatArray, FloatArray]:
-        """For pairs of footprints, how far the other's centre lies along the first, and how far behind it."""
+        """Measure, for pairs of footprints, how far the second's centre lies along the first and behind it."""
         apart = self.centres[others] - self.centres[origins]
         return (apart * self.headings[origins]).sum(axis=1), (apart * self.backs[origins]).sum(axis=1)
 
@@ -97,7 +97,7 @@ def fit_planes(ground: Ground, footprints: Footprints) -> Planes:
 
 
 class _Rectangles(NamedTuple):
-    """`Footprints`, as a kernel takes them."""
+    """The arrays of `Footprints`, in the form that a kernel takes."""
 
     centres: FloatArray
     headings: FloatArray
@@ -107,7 +107,7 @@ class _Rectangles(NamedTuple):
 
 @kernel
 def _fit_planes(heights: Heights, rectangles: _Rectangles, samples: IntArray, z: FloatArray, planes: Planes) -> None:
-    """`z` is room for the samples of one footprint: three lines, from front to back."""
+    """Fit each footprint's plane. `z` is working space for its three lines of samples, from front to back."""
     for k in range(len(samples)):
         count = samples[k]
         for line in range(3):
@@ -121,21 +121,24 @@ def _fit_planes(heights: Heights, rectangles: _Rectangles, samples: IntArray, z:
 @inner_kernel
 def _sample_line(heights: Heights, rectangles: _Rectangles, k: int, back: float, count: int, z: FloatArray) -> None:
     """Fill `z` with evenly spaced heights along footprint k, `back` times its depth behind its centre line."""
-    east, north = rectangles.headings[k, 0], rectangles.headings[k, 1]
+    east = rectangles.headings[k, 0]
+    north = rectangles.headings[k, 1]
     x = rectangles.centres[k, 0] - north * back * rectangles.depths[k]
     y = rectangles.centres[k, 1] + east * back * rectangles.depths[k]
     half = rectangles.lengths[k] / 2
     column, row = cell_at(heights.to_cell, x - half * east, y - half * north)
     last_column, last_row = cell_at(heights.to_cell, x + half * east, y + half * north)
-    column_step, row_step = (last_column - column) / (count - 1), (last_row - row) / (count - 1)
+    column_step = (last_column - column) / (count - 1)
+    row_step = (last_row - row) / (count - 1)
     for i in range(count):
         z[i] = height_in_cell(heights.z, column + i * column_step, row + i * row_step)
 
 
 @inner_kernel
 def _least_squares_rises(z: FloatArray, count: int) -> tuple[float, float]:
-    """The rise from one sample to the next, and from one line to the next."""
-    along, across = 0.0, 0.0
+    """Fit the ground's rise from one sample to the next, and from one line of samples to the next."""
+    along = 0.0
+    across = 0.0
     for line in range(3):
         for i in range(count):
             along += z[line, i] * (i - (count - 1) / 2)
@@ -147,9 +150,11 @@ def _least_squares_rises(z: FloatArray, count: int) -> tuple[float, float]:
 def _undulation(z: FloatArray, count: int, rise_per_sample: float, rise_per_line: float) -> float:
     if np.isnan(rise_per_sample):
         return np.nan
-    hollow, bump = np.inf, -np.inf
+    hollow = np.inf
+    bump = -np.inf
     for line in range(3):
         for i in range(count):
             residual = z[line, i] - i * rise_per_sample - line * rise_per_line
-            hollow, bump = min(hollow, residual), max(bump, residual)
+            hollow = min(hollow, residual)
+            bump = max(bump, residual)
     return bump - hollow

@@ -17,10 +17,12 @@ class Frame:
 
     @classmethod
     def around(cls, lonlat: shapely.Geometry) -> "Frame":
-        """The frame centred on a shape in WGS84, which may cross the antimeridian."""
+        """Centre a frame on a shape in WGS84, which may cross the antimeridian."""
         lon, lat = shapely.get_coordinates(lonlat).T
         lon = lon[0] + (lon - lon[0] + 180) % 360 - 180
-        return cls(float(lat.min() + lat.max()) / 2, float((lon.min() + lon.max()) / 2 + 180) % 360 - 180)
+        middle_lat = (lat.min() + lat.max()) / 2
+        middle_lon = (lon.min() + lon.max()) / 2
+        return cls(float(middle_lat), float((middle_lon + 180) % 360 - 180))
 
     @property
     def utm_epsg(self) -> int:
@@ -39,11 +41,11 @@ class Frame:
         )
 
     def from_lonlat(self, points: FloatArray) -> FloatArray:
-        """Points (..., 2 or 3) in WGS84 to the frame. Heights pass through."""
+        """Convert points, of shape (..., 2 or 3), from WGS84 to the frame. Heights are unchanged."""
         return self._transform(points, "FORWARD")
 
     def to_lonlat(self, points: FloatArray) -> FloatArray:
-        """Points (..., 2 or 3) in the frame to WGS84. Heights pass through."""
+        """Convert points, of shape (..., 2 or 3), from the frame to WGS84. Heights are unchanged."""
         return self._transform(points, "INVERSE")
 
     def _transform(self, points: FloatArray, direction: str) -> FloatArray:

@@ -38,7 +38,7 @@ class Seam(NamedTuple):
 
 
 def false_floors(z: FloatArray, unit_m: float) -> list[float]:
-    """The heights, in m, that fill a void instead of being ground. The file's own values are in `unit_m`."""
+    """Find the heights, in m, that stand for missing data and not for ground. The file's unit is `unit_m`."""
     floors: list[float] = []
     known = z[np.isfinite(z)]
     while len(known) and len(floors) < MOST_FLOORS:
@@ -47,12 +47,13 @@ def false_floors(z: FloatArray, unit_m: float) -> list[float]:
         if floor is None:
             break
         floors.append(floor)
-        z, known = np.where(z == floor, np.nan, z), known[known != floor]
+        z = np.where(z == floor, np.nan, z)
+        known = known[known != floor]
     return floors
 
 
 def is_walled(z: FloatArray, inside: BoolArray) -> bool:
-    """Whether the ground drops or climbs abruptly at most of the edge of a region."""
+    """Tell whether the ground drops or climbs abruptly along most of a region's edge."""
     step = np.abs(np.concatenate([np.diff(z, axis=axis).ravel() for axis in (0, 1)]))
     ends_inside = np.concatenate(
         [(inside[:-1].astype(np.int8) + inside[1:]).ravel(), (inside[:, :-1].astype(np.int8) + inside[:, 1:]).ravel()]
@@ -64,12 +65,12 @@ def is_walled(z: FloatArray, inside: BoolArray) -> bool:
 
 
 def has_relief(heights: FloatArray) -> bool:
-    """Whether heights vary as real ground does."""
+    """Tell whether heights vary as real ground does."""
     return len(np.unique(heights[np.isfinite(heights)])) >= FEWEST_LEVELS
 
 
 def spike_cells(z: FloatArray, cell_m: float) -> tuple[IntArray, IntArray, FloatArray]:
-    """The rows and columns of spikes and pits, and the height of the ground around each.
+    """Find the rows and columns of spikes and pits, and the height of the ground around each.
 
     A spike is up to four cells that stand far above every cell around them. Walls and ditches are longer than that.
     """
@@ -83,7 +84,10 @@ def spike_cells(z: FloatArray, cell_m: float) -> tuple[IntArray, IntArray, Float
     windows = padded[row[:, None] + 2 + SPIKE_WINDOW[0], column[:, None] + 2 + SPIKE_WINDOW[1]]
     usual_m = np.nanmedian(windows, axis=1)
     odd = np.abs(z[row, column] - usual_m) > jump_m
-    row, column, windows, usual_m = row[odd], column[odd], windows[odd], usual_m[odd]
+    row = row[odd]
+    column = column[odd]
+    windows = windows[odd]
+    usual_m = usual_m[odd]
 
     is_odd = np.zeros(padded.shape, bool)
     is_odd[row + 2, column + 2] = True
@@ -116,8 +120,9 @@ def steps_between_tiles(z: FloatArray, tile: IntArray, cell_m: float) -> list[Se
 
 
 def _is_filler(z: FloatArray, known: FloatArray, height_m: float, unit_m: float) -> bool:
-    """Whether the lowest or the highest height of a grid is a void's filler."""
-    value, rest = round(height_m / unit_m, 3), known[known != height_m]
+    """Tell whether the lowest or the highest height of a grid stands for missing data."""
+    value = round(height_m / unit_m, 3)
+    rest = known[known != height_m]
     if value in FLOOR_MARKS:
         return not len(rest) or (height_m < rest.min() and is_walled(z, z == height_m))
     if len(known) - len(rest) <= LARGEST_SPIKE_CELLS or not len(rest):
@@ -137,12 +142,13 @@ def _beside_a_jump(z: FloatArray, jump_m: float) -> BoolArray:
 
 
 def _crossings(z: FloatArray, tile: IntArray) -> pd.DataFrame:
-    """Each place where the tile changes from one row to the next, and the rise there beyond the slope on each side."""
+    """Find where the tile changes from row to row, and the step there that the slopes do not explain."""
     row, column = np.nonzero(tile[1:-2] != tile[2:-1])
     row += 1
     before, last, following, after = (z[row + shift, column] for shift in (-1, 0, 1, 2))
     step_m = (following - last) - ((last - before) + (after - following)) / 2
-    upper, lower = tile[row, column], tile[row + 1, column]
+    upper = tile[row, column]
+    lower = tile[row + 1, column]
     return pd.DataFrame(
         {
             "first": np.minimum(upper, lower),

@@ -28,7 +28,7 @@ class Horizon:
 
 
 def spaced_distances(nearest_m: float, farthest_m: float, ratio: float) -> FloatArray:
-    """Distances that grow by about `ratio` a step; none if the range is empty."""
+    """List distances that each exceed the last by about `ratio`. An empty range has none."""
     if farthest_m <= nearest_m:
         return np.empty(0)
     return np.geomspace(nearest_m, farthest_m, int(np.log(farthest_m / nearest_m) / np.log(ratio)) + 2)
@@ -60,7 +60,7 @@ def crests(ground: Ground, eyes: FloatArray, azimuth: float, distances_m: FloatA
 
 
 def far_horizon(ground: Ground, points: FloatArray, azimuths: FloatArray, beyond_m: float) -> FloatArray:
-    """Elevation in degrees (azimuths, points) of the ground beyond a distance, with the Earth's curvature."""
+    """Find the elevation of distant ground, in degrees by azimuth and point, allowing for the Earth's curve."""
     cells = np.floor(points[:, :2] / VIEWPOINT_SPACING_M)
     _, group, count = np.unique(cells[:, 0] + 1j * cells[:, 1], return_inverse=True, return_counts=True)
     eyes = np.column_stack([np.bincount(group, axis) / count for axis in points.T])
@@ -92,12 +92,13 @@ def _crests(outlook: Outlook, eyes: FloatArray, samples_m: FloatArray, tangents:
             crest = _higher(outlook, eyes[i], crest, samples_m[k])
         if crest.distance_m != NOWHERE_M and crest.distance_m != samples_m[-1]:
             crest = _refined(outlook, eyes[i], crest, samples_m)
-        tangents[i], found[i] = crest.tangent, crest.distance_m
+        tangents[i] = crest.tangent
+        found[i] = crest.distance_m
 
 
 @inner_kernel
 def _refined(outlook: Outlook, eye: FloatArray, crest: Crest, samples_m: FloatArray) -> Crest:
-    """The crest lies between samples, so look to each side of the best one, at half the spacing each time."""
+    """Find the crest between samples, by looking to each side of the best one at half the spacing each time."""
     share = samples_m[1] / samples_m[0] - 1
     for _ in range(REFINEMENTS):
         share /= 2
@@ -109,8 +110,9 @@ def _refined(outlook: Outlook, eye: FloatArray, crest: Crest, samples_m: FloatAr
 
 @inner_kernel
 def _higher(outlook: Outlook, eye: FloatArray, crest: Crest, distance_m: float) -> Crest:
-    """The ground at a distance if it stands higher in the sky than the crest so far, else that crest."""
-    x, y = eye[0] + distance_m * outlook.east, eye[1] + distance_m * outlook.north
+    """Look at the ground at one distance. It becomes the crest if it stands higher in the sky than the last."""
+    x = eye[0] + distance_m * outlook.east
+    y = eye[1] + distance_m * outlook.north
     west, south, east, north = outlook.bounds
     if west <= x <= east and south <= y <= north:
         rise = height_at(outlook.heights, x, y) - eye[2] - distance_m * distance_m * (0.5 / EARTH_RADIUS_M)

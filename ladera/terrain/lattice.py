@@ -24,14 +24,15 @@ class Lattice:
 
     @classmethod
     def over(cls, ground: Ground, to_drawing: Callable[[FloatArray], FloatArray], unit_m: float) -> "Lattice":
-        """Cover all of `ground`. If the DEM is on the drawing's grid, its points are among these, and nothing is lost.
+        """Cover all of `ground`. If the DEM is on the drawing's grid, the lattice passes through its points.
 
         `to_drawing` takes points (n, 2) of the local frame to the drawing's coordinates.
         """
         middle = np.array(ground.z.shape[::-1]) // 2
         cells = np.array([middle, middle + [1, 0], middle + [0, 1]], float)  # noqa: RUF005
         anchor, next_column, next_row = to_drawing(ground.point(*cells.T))
-        (side, skew), (_, down) = next_column - anchor, next_row - anchor
+        side, skew = next_column - anchor
+        _, down = next_row - anchor
         if abs(skew) < ALIGNED * abs(side) and abs(abs(down / side) - 1) < ALIGNED and abs(side) * unit_m >= FINEST_M:
             cell = round(abs(side), 5) / np.ceil(abs(side) * unit_m / COARSEST_M - 1e-3)
             anchor = anchor.round(4)
@@ -52,12 +53,13 @@ class Lattice:
         return cls(natural, float(west), float(north), float(cell), float(cell * unit_m))
 
     def window(self, area: shapely.Geometry, margin: int = 2) -> tuple[slice, slice]:
-        """The rows and the columns around an area of the local frame."""
+        """Find the rows and the columns that cover a shape in the local frame."""
         cells = np.column_stack(self.natural.cell(*shapely.get_coordinates(area).T))[:, ::-1]
         first = np.maximum(cells.min(axis=0).astype(int) - margin, 0)
         stop = np.minimum(cells.max(axis=0).astype(int) + margin + 2, self.natural.z.shape)
-        return slice(int(first[0]), int(stop[0])), slice(int(first[1]), int(stop[1]))
+        rows, columns = map(slice, first.tolist(), stop.tolist())
+        return rows, columns
 
     def coordinates(self, columns: IntArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
-        """Of cell centres, in the drawing's system."""
+        """Find the coordinates of cell centres, in the drawing's system."""
         return self.west + (columns + 0.5) * self.cell, self.north - (rows + 0.5) * self.cell

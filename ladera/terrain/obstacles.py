@@ -18,12 +18,13 @@ class Obstacles:
     height_m: FloatArray = field(default_factory=lambda: np.empty(0))  # above the ground
 
     def walls(self, ground: Ground) -> FloatArray:
-        """Upright quads (n, 4, 3): two feet, then two tops. Any ray that meets a prism from below meets a wall."""
+        """Raise the obstacles' walls, as quads of shape (n, 4, 3): two feet, then two tops. Shade needs no roofs."""
         parts, owner = shapely.get_parts(shapely.segmentize(self.footprints, WALL_PIECE_M), return_index=True)
         rings, part = shapely.get_rings(parts, return_index=True)
         xy, ring = shapely.get_coordinates(rings, return_index=True)
         z = ground.height(xy[:, 0], xy[:, 1])
         feet = np.column_stack([xy, z - FOOTING_M])
         tops = np.column_stack([xy, z + self.height_m[owner[part[ring]]]])
-        walls = np.stack([feet[:-1], feet[1:], tops[1:], tops[:-1]], axis=1)[ring[:-1] == ring[1:]]
+        edges = np.flatnonzero(ring[:-1] == ring[1:])
+        walls = np.stack([feet[edges], feet[edges + 1], tops[edges + 1], tops[edges]], axis=1)
         return walls[np.isfinite(walls).all(axis=(1, 2))]

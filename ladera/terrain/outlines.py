@@ -20,7 +20,7 @@ def in_lonlat(local: GeometryArray, frame: Frame) -> GeometryArray:
 
 
 def parts_of(geometry: GeometryArray | shapely.Geometry, dimension: int) -> GeometryArray:
-    """The single points (0), lines (1) or polygons (2) in shapes of any kind."""
+    """Pick the single points (0), lines (1) or polygons (2) out of shapes of any kind."""
     parts = shapely.get_parts(geometry)
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
         parts = shapely.get_parts(parts)
@@ -28,12 +28,12 @@ def parts_of(geometry: GeometryArray | shapely.Geometry, dimension: int) -> Geom
 
 
 def mended(geometry: GeometryArray) -> GeometryArray:
-    """Valid shapes. Both lobes of a crossed outline are kept, and so is ground that it circles twice."""
+    """Make shapes valid. Both lobes of a crossed outline are kept, and so is ground that it circles twice."""
     return shapely.make_valid(geometry, method="structure", keep_collapsed=False)
 
 
 def one_area(geometry: GeometryArray | shapely.Geometry) -> shapely.Geometry:
-    """The valid polygon or multipolygon that some shapes cover."""
+    """Merge some shapes into one valid polygon or multipolygon."""
     parts = parts_of(mended(parts_of(geometry, 2)), 2)
     if len(parts) < 2:
         return parts[0] if len(parts) else shapely.Polygon()
@@ -42,7 +42,7 @@ def one_area(geometry: GeometryArray | shapely.Geometry) -> shapely.Geometry:
 
 
 def enclosed(lines: GeometryArray, widest_gap_share: float) -> tuple[GeometryArray, float]:
-    """The areas that lines enclose, holes filled, and the longest gap that had to be bridged.
+    """Find the polygons that lines enclose, with holes filled, and the longest gap that had to be bridged.
 
     Only if they enclose nothing, or the gap is slight, is a path closed: when the gap is at most a share of its length.
     """
@@ -51,7 +51,8 @@ def enclosed(lines: GeometryArray, widest_gap_share: float) -> tuple[GeometryArr
     network = shapely.union_all(_with_ends_joined(lines))
     faces, _, dangles, _ = shapely.polygonize_full(shapely.get_parts(network))
     areas = list(shapely.polygons(shapely.get_exterior_ring(parts_of(faces, 2))))
-    widest, largest = 0.0, max((area.area for area in areas), default=0.0)
+    widest = 0.0
+    largest = max((area.area for area in areas), default=0.0)
     for path in parts_of(shapely.line_merge(shapely.MultiLineString(list(parts_of(dangles, 1)))), 1):
         points = shapely.get_coordinates(path)
         gap = float(np.hypot(*(points[0] - points[-1])))
@@ -64,7 +65,7 @@ def enclosed(lines: GeometryArray, widest_gap_share: float) -> tuple[GeometryArr
 
 
 def without_islands(outlines: GeometryArray) -> tuple[GeometryArray, int]:
-    """Polygons in which an outline inside another is a hole, as in a drawing; and the number of such holes."""
+    """Turn each outline that lies inside another into a hole, as a drawing means it. Also counts the holes."""
     areas = parts_of(mended(outlines), 2)
     areas = areas[np.sort(np.unique(shapely.to_wkb(shapely.normalize(areas)), return_index=True)[1])]
     # An outline that shares an edge with the one around it is a field of that parcel, not a hole in it.
@@ -78,7 +79,7 @@ def without_islands(outlines: GeometryArray) -> tuple[GeometryArray, int]:
 
 
 def _with_ends_joined(lines: GeometryArray) -> GeometryArray:
-    """Lines whose loose ends are moved onto the nearest other loose end, if that is close."""
+    """Move each loose end of the lines onto the nearest other loose end, if that is close."""
     points, owner = shapely.get_coordinates(lines, return_index=True)
     last = np.cumsum(np.bincount(owner)) - 1
     ends = np.concatenate([[0], last[:-1] + 1, last])
@@ -114,30 +115,32 @@ def nearest_points(shape: shapely.Geometry, points: FloatArray) -> FloatArray:
 
 
 def sample_points(area: shapely.Geometry, count: int) -> FloatArray:
-    """Points spread evenly over an area, on a lattice that does not line up with rows. `count` fill its bounds."""
+    """Spread `count` points evenly over a shape's bounds, out of line with any rows, and keep those inside it."""
     west, south, east, north = area.bounds
     k = np.arange(count)
-    points = np.column_stack([(k + 0.5) / count, k * (np.sqrt(5) - 1) / 2 % 1]) * [east - west, north - south]
+    golden_sequence = k * (np.sqrt(5) - 1) / 2 % 1
+    in_unit_square = np.column_stack([(k + 0.5) / count, golden_sequence])
+    points = in_unit_square * [east - west, north - south]
     points += [west, south]
     inside = points[shapely.contains_xy(area, *points.T)]
     return inside if len(inside) else shapely.get_coordinates(area.representative_point())
 
 
 def touched(areas: GeometryArray, shapes: GeometryArray, within_m: float = 0.0) -> BoolArray:
-    """Which of the areas come within a distance of any of the shapes."""
+    """Find which of the areas come within a distance of any of the shapes."""
     near = shapely.STRtree(areas).query(np.asarray(shapes, object), "dwithin", within_m)[1]
     return np.isin(np.arange(len(areas)), near)
 
 
 def lines_of(shapes: GeometryArray | shapely.Geometry) -> GeometryArray:
-    """The lines in some shapes, joined wherever just two meet."""
+    """Pick the lines out of some shapes, and join them wherever just two meet."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
     parts = parts[(shapely.get_dimensions(parts) == 1) & (shapely.length(parts) > 0)]
     return shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts))) if len(parts) else parts
 
 
 def points_along(line: shapely.Geometry, step_m: float) -> tuple[FloatArray, FloatArray]:
-    """Evenly spaced distances along a line, at most a step apart and from end to end, and the points there."""
+    """Divide a line evenly, in steps of at most the given length. Returns the distances and the points."""
     vertices = shapely.get_coordinates(line)
     at_vertices = np.append(0, np.hypot(*np.diff(vertices, axis=0).T).cumsum())
     along = np.linspace(0, at_vertices[-1], int(at_vertices[-1] / step_m) + 2)

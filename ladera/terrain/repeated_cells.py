@@ -13,7 +13,7 @@ REGULAR_SHARE = 0.8
 
 
 def repeat_lengths(z: FloatArray) -> tuple[float, float] | None:
-    """Over how many rows, and how many columns, each height repeats. None if the cells hold heights of their own."""
+    """Count the rows and columns over which each height repeats, in an upsampled DEM. Any other gives None."""
     sampled = [grid[:: max(1, len(grid) // LINES_SAMPLED)] for grid in (z.T, z)]
     for measure in (_repeat_of_whole_lines, _repeat_between_clear_steps):
         down, across = (measure(np.diff(lines, axis=1)) for lines in sampled)
@@ -30,7 +30,8 @@ def without_repeats(z: FloatArray, lengths: tuple[float, float]) -> FloatArray:
     from scipy import ndimage
 
     known = np.isfinite(z)
-    total, weight = np.where(known, z, 0.0), known.astype(float)
+    total = np.where(known, z, 0.0)
+    weight = known.astype(float)
     for axis, length in enumerate(lengths):
         reach = int(np.ceil(length / 2))
         window = np.clip(length / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1) / length
@@ -42,7 +43,7 @@ def without_repeats(z: FloatArray, lengths: tuple[float, float]) -> FloatArray:
 
 
 def _repeat_of_whole_lines(steps: FloatArray) -> float:
-    """The spacing of the only columns at which heights ever change, if it is even. `steps` is along each row."""
+    """Find the even spacing of the only columns at which heights change, given the `steps` along each row."""
     spacing = np.diff(np.flatnonzero((np.abs(steps) > 0).any(axis=0)))
     if len(spacing) < FEWEST_RUNS // 6:
         return 1.0
@@ -51,7 +52,7 @@ def _repeat_of_whole_lines(steps: FloatArray) -> float:
 
 
 def _repeat_between_clear_steps(steps: FloatArray) -> float:
-    """The usual length of a run of equal heights between two clear steps. It holds for a reprojected grid too."""
+    """Find the usual length of a run of equal heights between two clear steps. Reprojection does not hide it."""
     row, column = np.nonzero(steps != 0)
     size = np.abs(steps[row, column])
     if not np.isfinite(size).any():
@@ -62,4 +63,5 @@ def _repeat_between_clear_steps(steps: FloatArray) -> float:
         return 1.0
     usual = lengths[lengths <= 1.5 * np.median(lengths) + 0.5]  # longer runs are lakes, or equal coarse cells
     is_widespread = usual.sum() >= LEAST_RUN_SHARE * np.isfinite(steps).sum()
-    return float(usual.mean()) if is_widespread and len(usual) >= REGULAR_SHARE * len(lengths) else 1.0
+    is_regular = len(usual) >= REGULAR_SHARE * len(lengths)
+    return float(usual.mean()) if is_widespread and is_regular else 1.0

@@ -22,14 +22,15 @@ def check_roof(has_dem: bool, roof: RoofConfig) -> None:
 
 
 def as_roof(site: Site, roof: RoofConfig) -> Site:
-    """The site with the roof's plane for its ground, and its parapet among the obstacles."""
+    """Make the roof's plane the site's ground, and add its parapet to the obstacles."""
     if roof.height_m is None:
         return site
     rise = -np.tan(np.radians(roof.slope)) * np.array(
         [np.sin(np.radians(roof.aspect)), np.cos(np.radians(roof.aspect))]
     )
     base = roof.height_m - (shapely.get_coordinates(site.parcel) @ rise).min()
-    plane = Ground.from_function(lambda x, y: base + rise[0] * x + rise[1] * y, site.ground.bounds, PLANE_STEP_M)
+    rise_east, rise_north = rise
+    plane = Ground.from_function(lambda x, y: base + rise_east * x + rise_north * y, site.ground.bounds, PLANE_STEP_M)
     obstacles = site.obstacles
     if roof.parapet_m:
         parapet = site.parcel.difference(site.parcel.buffer(-PARAPET_THICKNESS_M, join_style="mitre"))

@@ -15,7 +15,7 @@ class RowFrame:
     facing: float  # azimuth of a table's front, in degrees
 
     def from_local(self, points: ArrayLike) -> FloatArray:
-        """Points, directions or gradients, (..., 2 or 3), from (east, north) to (u, v)."""
+        """Turn points, directions or gradients, of shape (..., 2 or 3), from (east, north) to (u, v)."""
         return _turned(points, self.facing - 180)
 
     def to_local(self, points: ArrayLike) -> FloatArray:
@@ -30,7 +30,8 @@ class RowFrame:
 
 
 def _turned(points: ArrayLike, anticlockwise: float) -> FloatArray:
-    cos, sin = np.cos(np.radians(anticlockwise)), np.sin(np.radians(anticlockwise))
+    cos = np.cos(np.radians(anticlockwise))
+    sin = np.sin(np.radians(anticlockwise))
     turned = np.array(points, float)
     turned[..., :2] = turned[..., :2] @ np.array([[cos, sin], [-sin, cos]])
     return turned

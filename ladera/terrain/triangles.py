@@ -12,7 +12,7 @@ MOST_PIECES = 1_000_000
 
 
 def triangulated(points: FloatArray, bridged: float) -> IntArray:
-    """Delaunay triangles (n, 3). Those far longer than usual span a gap, and are kept only up to `bridged`."""
+    """Find the Delaunay triangles, shape (n, 3). One that spans a gap in the data is kept only up to `bridged`."""
     from scipy.spatial import Delaunay, QhullError
 
     try:
@@ -39,22 +39,24 @@ def densified(points: FloatArray, line: IntArray) -> FloatArray:
 
 
 def plan_areas(points: FloatArray, faces: IntArray) -> FloatArray:
-    """The area of each triangle, seen from above."""
+    """Measure each triangle's area, as seen from above."""
     (ax, ay), (bx, by) = ((points[faces[:, n], :2] - points[faces[:, 0], :2]).T for n in (1, 2))
     return np.abs(ax * by - ay * bx) / 2
 
 
 def thinned(points: FloatArray, cell: float) -> FloatArray:
-    """The centroid of the points in each square cell. On a slope it lies on the ground, as a cell's centre need not."""
+    """Replace the points in each square cell by their centroid, which lies on the ground even on a slope."""
     column, row = np.floor((points[:, :2] - points[:, :2].min(axis=0)) / cell).astype(np.int64).T
     _, group, count = np.unique(row * (column.max() + 1) + column, return_inverse=True, return_counts=True)
     return np.column_stack([np.bincount(group, axis) / count for axis in points.T])
 
 
 def gridded(points: FloatArray, faces: IntArray, cell: float) -> tuple[FloatArray, float, float]:
-    """Heights at the centres of square cells, north first, NaN off the triangles; and the west and north edges."""
-    west, north = points[:, 0].min(), points[:, 1].max()
-    column, row = (points[:, 0] - west) / cell, (north - points[:, 1]) / cell
+    """Sample triangles on a north-up grid, with NaN off them. Also returns the grid's west and north edges."""
+    west = points[:, 0].min()
+    north = points[:, 1].max()
+    column = (points[:, 0] - west) / cell
+    row = (north - points[:, 1]) / cell
     z = np.full((int(row.max()) + 2, int(column.max()) + 2), np.nan)
     _paint(z, column, row, np.ascontiguousarray(points[:, 2]), np.ascontiguousarray(faces, np.int64))
     return z, float(west - cell / 2), float(north + cell / 2)
@@ -64,18 +66,25 @@ def gridded(points: FloatArray, faces: IntArray, cell: float) -> tuple[FloatArra
 def _paint(z: FloatArray, x: FloatArray, y: FloatArray, height: FloatArray, faces: IntArray) -> None:
     """Write each triangle's height into the cells of `z` whose centres it covers. `x` and `y` are in cells."""
     for n in range(len(faces)):
-        a, b, c = faces[n, 0], faces[n, 1], faces[n, 2]
-        area = _cross(x[b] - x[a], y[b] - y[a], x[c] - x[a], y[c] - y[a])
+        a = faces[n, 0]
+        b = faces[n, 1]
+        c = faces[n, 2]
+        to_b = (x[b] - x[a], y[b] - y[a])
+        to_c = (x[c] - x[a], y[c] - y[a])
+        area = _cross(*to_b, *to_c)
         if abs(area) < ON_EDGE:
             continue
         for row in range(int(min(y[a], y[b], y[c])), int(max(y[a], y[b], y[c])) + 1):
             for column in range(int(min(x[a], x[b], x[c])), int(max(x[a], x[b], x[c])) + 1):
                 # The barycentric weights of corners b and c at the cell's centre.
-                weight_b = _cross(column - x[a], row - y[a], x[c] - x[a], y[c] - y[a]) / area
-                weight_c = _cross(x[b] - x[a], y[b] - y[a], column - x[a], row - y[a]) / area
+                to_cell = (column - x[a], row - y[a])
+                weight_b = _cross(*to_cell, *to_c) / area
+                weight_c = _cross(*to_b, *to_cell) / area
                 if weight_b < -ON_EDGE or weight_c < -ON_EDGE or weight_b + weight_c > 1 + ON_EDGE:
                     continue
-                here = height[a] + weight_b * (height[b] - height[a]) + weight_c * (height[c] - height[a])
+                rise_to_b = height[b] - height[a]
+                rise_to_c = height[c] - height[a]
+                here = height[a] + weight_b * rise_to_b + weight_c * rise_to_c
                 if np.isnan(z[row, column]) or here > z[row, column]:  # of a solid's faces, the top is the ground
                     z[row, column] = here
 

@@ -128,7 +128,7 @@ def test_each_mistake_gets_one_line_and_leaves_earlier_output_whole(site, tmp_pa
 
 
 def test_too_many_tables_are_refused_before_the_search(site, monkeypatch):
-    monkeypatch.setattr("ladera.pipeline.plan.MAX_TABLES", 50)
+    monkeypatch.setattr("ladera.pipeline.preflight.MAX_TABLES", 50)
     with pytest.raises(ladera.InputError, match="over the limit of 50"):
         ladera.plan(*site)
 

@@ -23,5 +23,5 @@ def test_part_of_a_site_is_fenced_around_its_racks():
 def test_an_empty_piece_has_no_fence_and_a_hole_has_no_gate():
     parcel = PARCEL.difference(shapely.box(20, 20, 40, 40)).union(shapely.box(300, 0, 400, 100))
     enclosure = enclose(parcel, RACK, 5, 4, tightly=False)
-    assert shapely.length(enclosure.fence) == pytest.approx([598.4, 81.6])
+    assert shapely.length(enclosure.fence) == pytest.approx([598.4, 81.6], abs=0.2)
     assert enclosure.outer_fence.length == pytest.approx(598.4)

@@ -21,7 +21,9 @@ KVA_OF_100_A = 100 * 3**0.5 * 0.8  # at 800 V
     ],
 )
 def test_a_cable_is_the_smallest_that_keeps_its_current_and_its_voltage_drop(amps, path_m, mm2, circuits):
-    cable = size_cables(np.array([10.0]), np.array([amps / 100 * KVA_OF_100_A]), 800, np.array([path_m]), TWO_CONDUCTORS)
+    cable = size_cables(
+        np.array([10.0]), np.array([amps / 100 * KVA_OF_100_A]), 800, np.array([path_m]), TWO_CONDUCTORS
+    )
     assert (cable.mm2[0], cable.circuits[0]) == (mm2, circuits)
 
 

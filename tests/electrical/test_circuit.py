@@ -57,7 +57,9 @@ def test_each_inverter_clips_at_its_own_rating():
 def test_ac_losses_are_shares_of_the_rated_output():
     circuit = circuit_of()
     half_loaded_transformer_kw = 0.009 * 400 / 4
-    assert circuit.ac_losses == pytest.approx({"lv": 3 / 200, "transformer": half_loaded_transformer_kw / 200, "mv": 0.002})
+    assert circuit.ac_losses == pytest.approx(
+        {"lv": 3 / 200, "transformer": half_loaded_transformer_kw / 200, "mv": 0.002}
+    )
     assert circuit.idle_loss == pytest.approx(0.4 / 200)
     assert stages_at(1400)["ac"] == pytest.approx([(200 - 3 - 0.9 - 0.4 - 0.4) * 1000 / 250])
 

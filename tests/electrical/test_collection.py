@@ -106,6 +106,16 @@ def test_check_keeps_the_site_plan(planned, site):
     assert not any(checked["faults"].values())
 
 
+def test_compare_gives_each_spacing_the_yield_that_it_has_alone(site, tmp_path):
+    small = site | {"parcel": write_shapes(tmp_path / "small.geojson", [shapely.box(-110, -40, -20, 40)], FRAME)}
+    compared = ladera.plan(**small, tilt=25, pitch=9, compare=True).summary["comparison"]
+    assert len(compared) == 6
+    for row in compared[1:]:
+        alone = ladera.plan(**small, tilt=25, spacing=row["spacing"]).summary
+        assert alone["electrical"]["stations"] == 1
+        assert (row["tables"], row["annual_mwh"]) == (alone["layout"]["tables"], alone["energy"]["annual_mwh"])
+
+
 def test_a_flat_loss_that_the_user_sets_is_kept(site):
     plan = ladera.plan(**site, tilt=25, spacing="flat", settings={"energy.ac_loss": 0.04})
     losses = plan._result.energy.losses

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 import ladera
 from ladera.civil.roads.costs import RoadCosts
 from ladera.errors import InputError, NoResultError, collect_warnings
-from ladera.layout.draft import BY_EQUATION, METHODS, place_rows
+from ladera.layout.draft import Method, place_rows
+from ladera.layout.spacing.block import propose_by_equation
 from ladera.pipeline.plan import lay_out
 from ladera.shading.scene import orientation_of
 from tests.sites import BARE, SQUARE, area_of, clearances, hills, layout_of, overlaps, plane, site_of, sun_view_shade
@@ -40,7 +41,7 @@ def assert_sound(area, layout):
 def test_on_a_plane_the_equations_give_the_calculators_pitch_and_need_no_repair(
     latitude, east, north, azimuth, monkeypatch
 ):
-    monkeypatch.setitem(METHODS, "block", (BY_EQUATION,))
+    monkeypatch.setattr("ladera.layout.draft._methods", lambda *_: [Method(propose_by_equation, 1)])
     layout = layout_of(site_of(plane(east, north), latitude=latitude), spacing="block", azimuth=azimuth, design_hour=9)
     expected = ladera.pitch(latitude, 4.576, 25, azimuth=azimuth, slope_east=east, slope_north=north, design_hour=9)
     pitches = layout.tables.pitch_m

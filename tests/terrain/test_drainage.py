@@ -1,3 +1,4 @@
+import dataclasses
 import shutil
 
 import numpy as np
@@ -73,3 +74,24 @@ def test_tables_keep_their_distance_only_when_asked():
 @pytest.mark.skipif(not shutil.which("grass"), reason="needs GRASS")
 def test_the_paths_agree_with_grass():
     assert min(agreement(str(SAMPLE / "dem.tif"), str(SAMPLE / "parcel.geojson"))[1:]) > 0.9
+
+
+def test_water_takes_the_steepest_way_on_cells_that_are_not_square():
+    z = np.full((3, 3), 9.0)
+    z[1, 1] = 5
+    z[2, 1] = 3  # 2 m down, in the next row
+    z[1, 2] = 4  # 1 m down, in the next column
+    assert flow_over(z, (1.0, 1.0))[0].receiver[4] == 7
+    assert flow_over(z, (3.0, 1.0))[0].receiver[4] == 5
+
+
+@pytest.mark.parametrize(("column_m", "row_m"), [(2, 6), (6, 2)])
+def test_a_catchment_has_its_true_area_and_course_on_cells_that_are_not_square(column_m, row_m):
+    x, y = np.meshgrid(np.arange(-120, 121, column_m), np.arange(-120, 121, row_m))
+    z = 0.08 * np.abs(x) + 0.01 * y  # water runs straight to the middle, and then south
+    ground = Ground.on_grid(z, lambda x, y: ((x + 120) / column_m, (y + 120) / row_m), (-120, -120, 120, 120))
+    site = dataclasses.replace(site_of(valley), ground=ground)
+    found = find_drainage(site, 1.5, 0)
+    (line,) = found.lines
+    assert line.bounds == pytest.approx((0, -90, 0, 120 - 15_000 / 240), abs=8)
+    assert found.catchment_ha == pytest.approx([240 * 210 / 1e4], rel=0.06)

@@ -84,8 +84,11 @@ class Network:
         _, node_chain = connected_components(graph, directed=False)
         chain = np.full(len(self.built), -1)
         chain[self.built] = node_chain[start]
-        chains = [chain == each for each in np.unique(chain[self.built])]
-        return [edges & (self.kinds == kind) for edges in chains for kind in np.unique(self.kinds[edges])]
+        of_one_kind = []
+        for each in np.unique(chain[self.built]):
+            edges = chain == each
+            of_one_kind += [edges & (self.kinds == kind) for kind in np.unique(self.kinds[edges])]
+        return of_one_kind
 
     def spare(self, chain: BoolArray) -> BoolArray:
         """Find the edges of a chain whose racks are all served by other roads."""

@@ -54,7 +54,8 @@ def _grouping(footprints: Footprints, subset: FloatArray, row: FloatArray, struc
         subsets = np.where(known, subset, subset[known][nearest])
         rows = np.where(known, row, row[known].max() + 1 + np.arange(len(row)))
     else:
-        distances, one_group = row_distances(footprints), np.zeros(len(footprints), int)
+        distances = row_distances(footprints)
+        one_group = np.zeros(len(footprints), int)
         usual_pitch = float(np.nanmedian(distances)) if np.isfinite(distances).any() else structure.depth
         subsets = find_subsets(footprints, one_group, structure, usual_pitch)
         rows = find_rows(footprints, subsets, structure)

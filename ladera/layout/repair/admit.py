@@ -139,7 +139,9 @@ def _gaps_in_plan(left: FloatArray, right: FloatArray) -> tuple[float, float]:
 def _make_shade_free(applicants: Applicants, racks: Racks, taken: Taken, scratch: Scratch, newcomer: int) -> bool:
     """Lift the newcomer out of the shade, then whatever it shades, and so on. If that fails, put them all back."""
     scratch.queue[0] = newcomer
-    done, queued, sound = 0, 1, True
+    done = 0
+    queued = 1
+    sound = True
     while sound and done < queued:
         seat = scratch.queue[done]
         scratch.lifts_before[done] = racks.lifts[seat]
@@ -162,9 +164,11 @@ def _make_shade_free(applicants: Applicants, racks: Racks, taken: Taken, scratch
 def _is_shaded_now(racks: Racks, taken: Taken, scratch: Scratch, seat: int, place_in_queue: int) -> bool:
     """Tell whether the seat that was just lifted shades this one, and so puts it over the limit."""
     scratch.casters[0] = scratch.queue[place_in_queue]
-    count, limit = 1, 0.0
+    count = 1
+    limit = 0.0
     for _ in range(2):  # first by that seat alone, which is quick and mostly settles it; then by all its neighbours
         if worst_shade(racks, seat, scratch.casters, count) <= limit:
             return False
-        count, limit = list_near(taken, seat, scratch.casters), ALLOWED_SHADE
+        count = list_near(taken, seat, scratch.casters)
+        limit = ALLOWED_SHADE
     return True

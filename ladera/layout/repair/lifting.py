@@ -30,9 +30,12 @@ def racks_of(corners: FloatArray, suns: FloatArray) -> Racks:
     ups = np.cross(suns, rights)
     outlines = np.empty((*corners.shape[:2], len(suns)), OUTLINE)
     by_corner = np.ascontiguousarray(np.moveaxis(corners, 2, 0))
-    across, upward = by_corner @ rights.T, by_corner @ ups.T
-    outlines["left"], outlines["right"] = across.min(axis=0), across.max(axis=0)
-    outlines["bottom"], outlines["top"] = upward.min(axis=0), upward.max(axis=0)
+    across = by_corner @ rights.T
+    upward = by_corner @ ups.T
+    outlines["left"] = across.min(axis=0)
+    outlines["right"] = across.max(axis=0)
+    outlines["bottom"] = upward.min(axis=0)
+    outlines["top"] = upward.max(axis=0)
     return Racks(corners, np.zeros(len(corners)), suns, ups, outlines, np.empty(SCRATCH))
 
 
@@ -52,16 +55,19 @@ def lift_to(racks: Racks, seat: int, lift: float) -> None:
 @inner_kernel
 def worst_shade(racks: Racks, seat: int, casters: IntArray, count: int) -> float:
     """Find the largest share of any face of a seat that the first `count` casters shade, under any sun."""
-    worst, faces = 0.0, racks.corners.shape[1]
+    worst = 0.0
+    faces = racks.corners.shape[1]
     for face in range(faces):
         for sun in range(len(racks.suns)):
-            own, share = racks.outlines[seat, face, sun], 0.0
+            own = racks.outlines[seat, face, sun]
+            share = 0.0
             for k in range(count):
                 for other_face in range(faces):
                     other = racks.outlines[casters[k], other_face, sun]
                     level = own.bottom < other.top and other.bottom < own.top
                     if level and own.left < other.right and other.left < own.right:
-                        table, caster = racks.corners[seat, face], racks.corners[casters[k], other_face]
+                        table = racks.corners[seat, face]
+                        caster = racks.corners[casters[k], other_face]
                         share += hidden_share(table, caster, racks.suns[sun], racks.scratch)
             worst = max(worst, share)
     return worst
@@ -73,7 +79,8 @@ def lift_out_of_shade(racks: Racks, seat: int, most_lift: float, casters: IntArr
 
     It is tried where it stands, then at the most lift, and then between the two by bisection.
     """
-    too_low, enough = racks.lifts[seat], most_lift
+    too_low = racks.lifts[seat]
+    enough = most_lift
     for trial in range(LIFT_STEPS + 2):
         lift = (too_low + enough) / 2
         if trial == 0:

@@ -33,7 +33,8 @@ def none_taken(u: FloatArray, v: FloatArray, reach_u: float, reach_v: float) -> 
 
 @inner_kernel
 def take(taken: Taken, seat: int) -> None:
-    column, row = taken.cells[seat, 0], taken.cells[seat, 1]
+    column = taken.cells[seat, 0]
+    row = taken.cells[seat, 1]
     taken.earlier[seat] = taken.newest[column, row]
     taken.newest[column, row] = seat
 
@@ -52,7 +53,8 @@ def list_near(taken: Taken, seat: int, near: IntArray) -> int:
         for row in range(taken.cells[seat, 1] - 1, taken.cells[seat, 1] + 2):
             other = taken.newest[column, row]
             while other != NONE and count < len(near):
-                along, across = abs(taken.u[other] - taken.u[seat]), abs(taken.v[other] - taken.v[seat])
+                along = abs(taken.u[other] - taken.u[seat])
+                across = abs(taken.v[other] - taken.v[seat])
                 if other != seat and along < taken.reach_u and across < taken.reach_v:
                     near[count] = other
                     count += 1

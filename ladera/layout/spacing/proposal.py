@@ -37,7 +37,8 @@ class Proposal:
         strips = []
         for u, v in groups:
             rows = np.zeros((len(v), len(u)), PLACED)
-            rows["v"], rows["z"] = v[:, None], np.nan
+            rows["v"] = v[:, None]
+            rows["z"] = np.nan
             strips.append((u, rows))
         return cls.of_strips(strips, lanes)
 

@@ -12,11 +12,14 @@ PITCH_ROUNDING_M = 1e-4
 @inner_kernel
 def fit_row(strip: Strip, shift: int, front: np.ndarray, v: float, row: np.ndarray) -> float:
     """Fill `row` with the tables that fit at v. Returns the height that the row in front forces on the first."""
-    sliver, shift_m = sliver_at(v, strip.model), shift_in_m(shift, strip.model)
+    sliver = sliver_at(v, strip.model)
+    shift_m = shift_in_m(shift, strip.model)
     first_needed = -np.inf
     for column in range(len(row)):
         table = row[column]
-        table.v, table.z, table.shift = v, np.nan, shift_m
+        table.v = v
+        table.z = np.nan
+        table.shift = shift_m
         if sliver >= strip.is_open.shape[2] or not strip.is_open[shift, column, sliver]:
             continue
         seat = seat_at(strip, shift, column, v)
@@ -40,7 +43,8 @@ def _even_out_steps(strip: Strip, shift: int, v: float, row: np.ndarray) -> None
     for way in range(1, -2, -2):
         for k in range(1, len(row)):
             column = k if way == 1 else len(row) - 1 - k
-            table, neighbour = row[column], row[column - way]
+            table = row[column]
+            neighbour = row[column - way]
             in_line = neighbour.z + way * (table.slope + neighbour.slope) * strip.model.stride / 2
             least = in_line - strip.model.max_step
             if least > table.z:

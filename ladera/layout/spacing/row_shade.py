@@ -58,13 +58,15 @@ def needed_height(
     The height in m, which is -inf if nothing shades the table; and how much it falls for each metre moved back.
     """
     target = Target(column, v, shift_m, slope, 1 / np.sqrt(1 + slope * slope))
-    needed, rate = -np.inf, 1.0
+    needed = -np.inf
+    rate = 1.0
     for k in range(len(strip.suns)):
         toward_front = -strip.suns[k, 1]
         ray = Ray(strip.suns[k, 0] / toward_front, strip.suns[k, 2] / toward_front)
         height = _height_under_one_sun(strip.model, front, target, ray, needed)
         if height > needed:
-            needed, rate = height, ray.climb - slope * ray.drift
+            needed = height
+            rate = ray.climb - slope * ray.drift
     return needed + HEIGHT_MARGIN_M, rate
 
 
@@ -79,7 +81,8 @@ def _height_under_one_sun(model: RowModel, front: np.ndarray, target: Target, ra
     if half_height <= 0:
         return -np.inf
     whole_allowance = SEARCH_SHADE * 4 * model.half_length * target.cosine * half_height
-    allowance, height = whole_allowance, -np.inf
+    allowance = whole_allowance
+    height = -np.inf
     worst = second = Shadow(0.0, 0.0, -np.inf, -np.inf)
     for column in range(max(0, target.column - model.spread), min(len(front), target.column + model.spread + 1)):
         shadow = _shadow_from(model, front, column, target, ray)
@@ -94,7 +97,8 @@ def _height_under_one_sun(model: RowModel, front: np.ndarray, target: Target, ra
             alone = _level_for(allowance, shadow)
         if alone > height:
             second = worst if worst.high > second.high else second
-            height, worst = alone, shadow
+            height = alone
+            worst = shadow
         elif shadow.high > second.high:
             second = shadow
     return _level_for_both(allowance, worst, second, height) if second.high > height else height
@@ -108,7 +112,8 @@ def _shadow_from(model: RowModel, front: np.ndarray, column: int, target: Target
     if aisle == np.inf:
         return Shadow(0.0, -np.inf, -np.inf, -np.inf)
     # Along u, from the target's centre: the middle of its front edge, and the middle of the shadow.
-    foot_u, half = target.slope * model.half_rise * target.cosine, model.half_length * target.cosine
+    foot_u = target.slope * model.half_rise * target.cosine
+    half = model.half_length * target.cosine
     middle = (column - target.column) * model.stride + caster.shift - target.shift_m
     middle -= caster.slope * model.half_rise * caster.cosine + aisle * ray.drift
     start = max(foot_u - half, middle - model.half_length * caster.cosine)

@@ -79,7 +79,9 @@ def seat_at(strip: Strip, shift: int, column: int, v: float) -> Seat:
     """Find how a table would sit at v, by interpolation between the two nearest steps."""
     position = (v - strip.model.v0) / strip.model.v_step
     step = min(int(position), strip.seats.shape[2] - 2)
-    before, after, share = strip.seats[shift, column, step], strip.seats[shift, column, step + 1], position - step
+    before = strip.seats[shift, column, step]
+    after = strip.seats[shift, column, step + 1]
+    share = position - step
     return Seat(
         before.low + share * (after.low - before.low),
         before.high + share * (after.high - before.high),

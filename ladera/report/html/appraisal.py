@@ -26,7 +26,7 @@ NOTES = {"wind": "This leaves out lateral force, dead weight, snow and soil. It 
 
 
 def feasibility(subject: Subject) -> Iterator[Section]:
-    """A section for each part of the study that is on."""
+    """Make a section for each part of the feasibility study that is on."""
     money = subject.result.appraisal.money
     for key, (title, lines) in feasibility_sections(subject.summary).items():
         parts: list[Part] = [Facts([(label[0].upper() + label[1:], text) for label, text in lines])]

@@ -24,14 +24,16 @@ class Figure(NamedTuple):
 
 def heading(summary: Summary) -> Heading:
     site = summary["site"]
-    latitude, longitude = site["latitude"], site["longitude"]
+    latitude = site["latitude"]
+    longitude = site["longitude"]
     place = f"{abs(latitude):.4f}° {'NS'[latitude < 0]}, {abs(longitude):.4f}° {'EW'[longitude < 0]}"
     kind = "Check of a solar layout" if "faults" in summary else "Solar layout study"
     return Heading(kind, site["name"], f"{area(site['area_ha'])} at {place}")
 
 
 def figures(summary: Summary) -> list[Figure]:
-    layout, energy = summary["layout"], summary["energy"]
+    layout = summary["layout"]
+    energy = summary["energy"]
     ratio = f"performance ratio {energy['performance_ratio']:.1%}"
     if energy["annual_mwh"] is None:
         mwh = energy["clear_sky_mwh"]
@@ -50,7 +52,7 @@ def figures(summary: Summary) -> list[Figure]:
 
 
 def verdict(summary: Summary) -> str | None:
-    """None if any fixed table is shaded: `warnings` then says so."""
+    """Say how the layout fares under the shade rule. For shaded fixed tables, a warning says it instead."""
     if summary["shade"]["shaded_tables"]:
         return f"The {shade_cost(summary)}." if "backtracking" in summary else None
     return (
@@ -59,7 +61,8 @@ def verdict(summary: Summary) -> str | None:
 
 
 def warnings(summary: Summary) -> list[str]:
-    shade, lines = summary["shade"], []
+    shade = summary["shade"]
+    lines = []
     if shade["shaded_tables"] and "backtracking" not in summary:
         lines.append(
             f"Shade falls on {counted(shade['shaded_tables'], 'table')} at some time "

@@ -27,7 +27,9 @@ DRAWN_TO_M = 0.1
 
 
 def map_data(result: Result, layers: Layers) -> dict[str, Any]:
-    tables, fields, faults = result.layout.tables, layers["tables"], layers.get("faults")
+    tables = result.layout.tables
+    fields = layers["tables"]
+    faults = layers.get("faults")
     heights = HeightGrid.around(result.site, RELIEF_CELLS)
     contours = [shapely.LineString(line[:, :2]) for line in heights.contours()[1]]
     wall_tops = result.layout.scene.walls[:, 2:]
@@ -52,7 +54,7 @@ def map_data(result: Result, layers: Layers) -> dict[str, Any]:
 
 
 def pile_data(result: Result) -> dict[str, str]:
-    """For assets/long_section.js. `row` is by table, and the rest by pile."""
+    """Pack the piles for assets/long_section.js. `row` has a value for each table, and the rest for each pile."""
     piles = result.piles
     x, y, top = piles.tops.T
     heights = {"top": top, "ground": piles.ground_m} | (
@@ -73,7 +75,7 @@ def _above_ground(points: FloatArray, result: Result) -> FloatArray:
 
 
 def _suns(result: Result) -> list[dict[str, Any]]:
-    """The stops of the slider."""
+    """List the sun positions at which the map's time slider stops."""
     rule = result.rule
     stops = spread_over(rule.suns, MOST_POSES if result.structure.moves else len(rule.suns))
     return [
@@ -83,23 +85,24 @@ def _suns(result: Result) -> list[dict[str, Any]]:
 
 
 def _packed(values: ArrayLike, kind: str = "<f4") -> str:
-    """Base64 of a typed array."""
+    """Encode an array in Base64, for the page to read as a typed array."""
     return base64.b64encode(np.asarray(values, kind).tobytes()).decode()
 
 
 def _turns(result: Result, sun: FloatArray) -> str | None:
-    """Each moving table's rotation from rest in whole degrees, positive when its back edge rises."""
+    """Find each tracker's rotation from rest in whole degrees, positive when its back edge rises."""
     scene = result.layout.scene
     if scene.motion is None:
         return None
     turned = scene.motion(sun)
-    across, at_rest = turned[:, 3] - turned[:, 0], scene.corners[:, 3] - scene.corners[:, 0]
+    across = turned[:, 3] - turned[:, 0]
+    at_rest = scene.corners[:, 3] - scene.corners[:, 0]
     sines = (across * normals_of(scene.corners)).sum(axis=1) / np.linalg.norm(at_rest, axis=1)
     return _packed(np.degrees(np.arcsin(sines.clip(-1, 1))).round()[result.layout.tables.flats.first], "i1")
 
 
 def _paths(shapes: np.ndarray) -> str:
-    """SVG path data, which a canvas reads too."""
+    """Write shapes as SVG path data, which a canvas reads too."""
     shapes = shapely.simplify(shapes, DRAWN_TO_M)
     paths = []
     for lines, end in ((shapely.get_rings(parts_of(shapes, 2)), "Z"), (parts_of(shapes, 1), "")):
@@ -124,13 +127,13 @@ def _slope(tables: pd.DataFrame) -> FloatArray:
 
 
 def _reveal_words(result: Result) -> tuple[str, str]:
-    """A short name and a title."""
+    """Choose a short name and a title for the height of the piles or supports."""
     reveal = result.site.surface.reveal
     return reveal.capitalize(), f"Greatest {reveal}, m"
 
 
 def _details(result: Result, tables: pd.DataFrame) -> list[tuple[str, int, ArrayLike]]:
-    """What the map shows for a selected table: a label, the decimals, and every table's value."""
+    """List what the map shows for a selected table: a label, the decimals, and every table's value."""
     field = energy_field(tables)
     yield_title, specific = specific_yield(tables)
     return [
@@ -151,13 +154,14 @@ def _details(result: Result, tables: pd.DataFrame) -> list[tuple[str, int, Array
 
 
 def _modes(result: Result, tables: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each way to colour the tables: its legend, and every table's class."""
+    """List the ways to colour the tables, each with its legend and every table's class."""
 
     def mode(name: str, title: str, colours: tuple[str, ...], labels: list[str], classes: ArrayLike) -> dict[str, Any]:
         return {"name": name, "title": title, "colours": colours, "labels": labels, "classes": _packed(classes, "u1")}
 
     def graded(name: str, title: str, values: FloatArray, decimals: int) -> dict[str, Any]:
-        classes, unknown = Classes.of(values, 10.0**-decimals), ~np.isfinite(values)
+        classes = Classes.of(values, 10.0**-decimals)
+        unknown = ~np.isfinite(values)
         labels = classes.labels(decimals) + ["none"] * bool(unknown.any())
         index = np.where(unknown, len(classes.colours), classes.index(values))
         return mode(name, title, (*classes.colours, "#9aa0a8"), labels, index)

@@ -43,7 +43,7 @@ class Bar:
 
 @dataclass(frozen=True)
 class Table:
-    """Names in the first column, and figures in the others."""
+    """A table of the report, with names in the first column and figures in the others."""
 
     template: ClassVar[str] = "table.html"
     head: Sequence[str]
@@ -55,7 +55,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Facts:
-    """Labels, each with a line of text."""
+    """A list of labels, each with a line of text."""
 
     template: ClassVar[str] = "facts.html"
     rows: Sequence[tuple[str, str]]

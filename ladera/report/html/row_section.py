@@ -13,7 +13,8 @@ from ladera.layout.tables import Tables
 from ladera.report.html.parts import Section, Subject
 from ladera.results.result import Result
 
-WIDTH_PX, MARGIN_PX = 1000, 26
+WIDTH_PX = 1000
+MARGIN_PX = 26
 TABLE_WIDTHS = 6  # drawn to each side of the middle table
 PROFILE_POINTS = 400
 LEAST_LABEL_PX = 52
@@ -30,7 +31,7 @@ class _Cut(NamedTuple):
 
 
 class _DrawnTable(NamedTuple):
-    """Lines of two points, in pixels."""
+    """One table of the section, as lines of two points in pixels."""
 
     id: int
     edges: FloatArray
@@ -46,7 +47,7 @@ class _Dimension(NamedTuple):
 
 @dataclass(frozen=True)
 class _Drawing:
-    """In pixels, with y downward."""
+    """The section as it is drawn, in pixels, with y downward."""
 
     template: ClassVar[str] = "row_section.svg"
     width: int
@@ -57,7 +58,8 @@ class _Drawing:
 
 
 def row_section(subject: Subject) -> Iterator[Section]:
-    result, ids = subject.result, subject.layers["tables"]["id"].to_numpy()
+    result = subject.result
+    ids = subject.layers["tables"]["id"].to_numpy()
     tables = result.layout.tables
     middle = _middle_of_largest_subset(tables)
     along = tables.corners[middle, 1] - tables.corners[middle, 0]
@@ -66,9 +68,12 @@ def row_section(subject: Subject) -> Iterator[Section]:
 
     # Each ray is projected along the sloping row into the section. The design sun is the one that is then lowest.
     suns = result.rule.suns
-    rays = np.column_stack([suns[:, :2] @ across, suns[:, 2] - along[2] * (suns[:, :2] @ along[:2])])
+    ray_runs = suns[:, :2] @ across
+    ray_rises = suns[:, 2] - along[2] * (suns[:, :2] @ along[:2])
+    rays = np.column_stack([ray_runs, ray_rises])
     slope = np.nan_to_num(tables.gradient[middle]) @ across
-    lowest = int(np.argmin(np.arctan2(rays[:, 1] - slope * rays[:, 0], np.abs(rays[:, 0])).round(6)))
+    over_ground = np.arctan2(ray_rises - slope * ray_runs, np.abs(ray_runs))
+    lowest = int(over_ground.round(6).argmin())
     cut = _cut(result, ids, middle, across, suns[lowest], rays[lowest])
     if cut is None:
         return
@@ -90,9 +95,11 @@ def _middle_of_largest_subset(tables: Tables) -> int:
 def _cut(
     result: Result, ids: IntArray, middle: int, across: FloatArray, sun: FloatArray, to_sun: FloatArray
 ) -> _Cut | None:
-    """The section through the centre of one table. None if it meets no table, or no known ground."""
-    tables, piles = result.layout.tables, result.piles
-    origin, width_m = tables.centres[middle, :2], tables.sides_m[middle, 1]
+    """Cut a section through the centre of one table. Returns None if it meets no table, or no known ground."""
+    tables = result.layout.tables
+    piles = result.piles
+    origin = tables.centres[middle, :2]
+    width_m = tables.sides_m[middle, 1]
     reach_m = TABLE_WIDTHS * width_m
     crossed, edges = _crossed_tables(result.layout.scene.corners_at(sun), origin, across, reach_m)
     if not len(crossed):
@@ -111,10 +118,12 @@ def _cut(
 def _crossed_tables(
     corners: FloatArray, origin: FloatArray, across: FloatArray, reach_m: float
 ) -> tuple[IntArray, FloatArray]:
-    """The indices of the tables that the section crosses, in order, and their `edges` as in `_Cut`."""
+    """Find the tables that the section crosses, in order, and their `edges` as in `_Cut`."""
     plan = corners[..., :2] - origin
-    u, v = plan @ [across[1], -across[0]], plan @ across
-    starts, ends = u[:, [0, 3]], u[:, [1, 2]]
+    u = plan @ [across[1], -across[0]]
+    v = plan @ across
+    starts = u[:, [0, 3]]
+    ends = u[:, [1, 2]]
     crossed = np.flatnonzero((starts * ends < 0).all(axis=1) & (np.abs(v.mean(axis=1)) < reach_m))
     crossed = crossed[v[crossed].mean(axis=1).argsort()]
     points = np.dstack([v[crossed], corners[crossed, :, 2]])
@@ -151,16 +160,21 @@ def _drawing(cut: _Cut) -> _Drawing:
 
 
 def _piles(edges: FloatArray, distances: FloatArray, ground: FloatArray) -> list[FloatArray]:
-    """A line from the ground to the table, for each line of piles."""
+    """Draw a line from the ground to the table, for each line of piles."""
     table = edges[edges[:, 0].argsort()]
-    return [np.array([[v, np.interp(v, *ground.T)], [v, np.interp(v, *table.T)]]) for v in distances.clip(*table[:, 0])]
+    v = distances.clip(*table[:, 0])
+    feet = np.column_stack([v, np.interp(v, *ground.T)])
+    tops = np.column_stack([v, np.interp(v, *table.T)])
+    return list(np.stack([feet, tops], axis=1))
 
 
 def _ray(edges: FloatArray, cut: _Cut, lead_m: float) -> FloatArray:
-    """The ray past the edge that bounds a table's shadow, from `lead_m` before it to whatever it meets."""
+    """Draw the ray that bounds a table's shadow, from `lead_m` before its edge to whatever the ray meets."""
     to_sun = cut.to_sun
     tip = edges[np.argmax(edges @ [-to_sun[1], to_sun[0]] * np.sign(to_sun[0]))]
     path = shapely.LineString([tip - 0.01 * to_sun, tip - np.ptp(cut.ground[:, 0]) * to_sun])
     hits = shapely.get_coordinates(path.intersection(shapely.MultiLineString([cut.ground, *cut.edges])))
-    end = hits[np.hypot(*(hits - tip).T).argmin()] if len(hits) else path.coords[1]
+    end = path.coords[1]
+    if len(hits):
+        end = hits[np.linalg.norm(hits - tip, axis=1).argmin()]
     return np.array([tip + lead_m * to_sun, end])

@@ -45,7 +45,8 @@ def monthly_energy(subject: Subject) -> Iterator[Section]:
 
 def land_use(subject: Subject) -> Iterator[Section]:
     site = subject.summary["site"]
-    land, total = site["land_ha"], site["area_ha"]
+    land = site["land_ha"]
+    total = site["area_ha"]
     unit, per_ha, places = area_unit(total)
     rows: list[list[str | Bar]] = [
         [_label(use, LAND), Bar(ha / max(land.values())), f"{ha * per_ha:,.{places}f}", f"{ha / total:.1%}"]
@@ -58,7 +59,8 @@ def land_use(subject: Subject) -> Iterator[Section]:
 
 def losses(subject: Subject) -> Iterator[Section]:
     energy = subject.summary["energy"]
-    remaining, largest = energy["ghi_kwh_m2"], max(map(abs, energy["losses"].values())) or 1
+    remaining = energy["ghi_kwh_m2"]
+    largest = max(map(abs, energy["losses"].values())) or 1
     rows: list[list[str | Bar]] = [["Global horizontal irradiation", "", "", f"{remaining:,.0f}"]]
     for name, loss in energy["losses"].items():
         remaining *= 1 - loss
@@ -74,7 +76,8 @@ def spacings_compared(subject: Subject) -> Iterator[Section]:
         return
     rows = []
     for each in subject.summary["comparison"]:
-        mwh, kwp = _mwh(each), each["dc_kwp"]
+        mwh = _mwh(each)
+        kwp = each["dc_kwp"]
         counts = f"{each['tables']:,}", f"{each['shaded_tables']:,}"
         rows.append([each["spacing"].capitalize(), *counts, amount(kwp), amount(mwh), amount(1000 * mwh / kwp)])
     note = (
@@ -89,9 +92,11 @@ def backtracking_compared(subject: Subject) -> Iterator[Section]:
     if "backtracking" not in subject.summary:
         return
     controls = subject.summary["backtracking"]
-    chosen, rows = next(iter(controls)), []
+    chosen = next(iter(controls))
+    rows = []
     for name, each in controls.items():
-        difference = "" if name == chosen else signed_percent(_mwh(each) / _mwh(controls[chosen]) - 1, 2)
+        gain = _mwh(each) / _mwh(controls[chosen]) - 1
+        difference = "" if name == chosen else signed_percent(gain, 2)
         rows.append([_label(name, CONTROLS), amount(_mwh(each)), difference, f"{each['beam_shade_loss']:.2%}"])
     table = Table(["Control", "MWh a year", "Difference", "Beam shade loss"], rows, chosen=0)
     note = "The rest of this report uses the first control." + _clear_sky_note(subject.summary)
@@ -99,7 +104,8 @@ def backtracking_compared(subject: Subject) -> Iterator[Section]:
 
 
 def earthworks(subject: Subject) -> Iterator[Section]:
-    works, graded = subject.summary["works"], subject.result.layout.earthworks
+    works = subject.summary["works"]
+    graded = subject.result.layout.earthworks
     if not (graded and graded.disturbed_m2):
         return
     balance = f"{amount(abs(works['balance_m3']))} m³ {'left over' if works['balance_m3'] > 0 else 'to bring in'}"
@@ -125,7 +131,8 @@ def quantities(subject: Subject) -> Iterator[Section]:
 
 
 def assumptions(subject: Subject) -> Iterator[Section]:
-    result, summary = subject.result, subject.summary
+    result = subject.result
+    summary = subject.summary
     inverter = result.config.inverter
     rows = {
         "Structure": _structure(result),
@@ -147,7 +154,8 @@ def _structure(result: Result) -> str:
 
 
 def _module(result: Result, summary: Summary) -> str:
-    module, model = result.config.module, summary["config"]["module"]["model"]
+    module = result.config.module
+    model = summary["config"]["module"]["model"]
     facts = [
         f"{module.power_w:g} W",
         f"{module.length_m:g} × {module.width_m:g} m",
@@ -163,7 +171,8 @@ def _pitch(summary: Summary) -> str | None:
     pitch = summary["layout"]["pitch_m"]
     if pitch["median"] is None:
         return None
-    ends, median = span(pitch["min"], pitch["max"]), f"{pitch['median']:.2f}"
+    ends = span(pitch["min"], pitch["max"])
+    median = f"{pitch['median']:.2f}"
     pitches = f"{ends} m" if ends == median else f"{ends} m; median {median} m"
     return f"{pitches}, a ground cover ratio of {summary['layout']['gcr']:.2f}"
 
@@ -177,7 +186,8 @@ def _surface(result: Result) -> str:
 
 
 def _shade_rule(result: Result, summary: Summary) -> str:
-    reach_m, window = result.config.terrain.reach_m, summary["shade"]["rule"]
+    reach_m = result.config.terrain.reach_m
+    window = summary["shade"]["rule"]
     casters = f"tables, obstacles or ground within {reach_m:g} m" if reach_m else "tables or obstacles"
     return f"A table counts as shade-free if at most {SHADE_LIMIT:.1%} of it is shaded {window}, by {casters}"
 

@@ -14,7 +14,11 @@ from ladera.report.text.trade_off import design_in_words, optimum_in_words, rule
 from ladera.report.text.wording import amount
 from ladera.results.trade_off import FOLLOWING, ONE_PITCH, Optimum, RuleCost
 
-LEFT, RIGHT, TOP, BOTTOM = 56, 626, 30, 250  # the plot's frame, in the units of trade_off.svg
+# The plot's frame, in the units of trade_off.svg:
+LEFT = 56
+RIGHT = 626
+TOP = 30
+BOTTOM = 250
 CURVE_POINTS = 150
 LOWEST_SHOWN = 0.94  # of the lowest yield that is marked
 COLOURS = {ONE_PITCH: "#2f4f8f", FOLLOWING: "#2a8a5b"}
@@ -41,11 +45,13 @@ class TradeOffChart:
 
     @classmethod
     def of(cls, frontiers: Mapping[str, FloatArray], marks: Sequence[Mark], floor: float | None) -> "TradeOffChart":
-        """From points in kWp and kWh/kWp."""
+        """Lay out the chart, from points in kWp and kWh/kWp."""
         marked = np.array([mark[:2] for mark in marks])
-        shown = {name: line[line[:, 1] >= LOWEST_SHOWN * marked[:, 1].min()] for name, line in frontiers.items()}
+        lowest_yield = LOWEST_SHOWN * marked[:, 1].min()
+        shown = {name: line[line[:, 1] >= lowest_yield] for name, line in frontiers.items()}
         points = np.vstack([marked, *shown.values()])
-        xs, ys = _ticks(points[:, 0], 7), _ticks(np.append(points[:, 1], floor or points[0, 1]), 5)
+        xs = _ticks(points[:, 0], 7)
+        ys = _ticks(np.append(points[:, 1], floor or points[0, 1]), 5)
 
         def across(kwp: float) -> float:
             return round(float(np.interp(kwp, xs[[0, -1]], (LEFT, RIGHT))), 1)
@@ -121,7 +127,7 @@ def _finalists(planned: pd.DataFrame, optimum: Optimum) -> Table:
 
 
 def _ticks(values: FloatArray, count: int) -> FloatArray:
-    """Round values that span these, with a margin."""
+    """Choose round values that span these, with a margin."""
     margin = max(0.04 * np.ptp(values), 0.005 * values.max())
     locator = MaxNLocator(count, steps=[1, 2, 5, 10])
     return np.array(locator.tick_values(max(values.min() - margin, 0), values.max() + margin))

@@ -19,8 +19,9 @@ STYLES = {
 
 
 def sensitivity_figure(money: Money) -> Figure:
-    """NPV against a change in each input; LCOE where there is no tariff."""
-    table, currency = money.sensitivity(), money.config.currency
+    """Plot the NPV against a change in each input, or the LCOE if there is no tariff."""
+    table = money.sensitivity()
+    currency = money.config.currency
     measure = "npv" if table["npv"].notna().any() else "lcoe"
     figure = Figure(figsize=(8, 4.2), layout="constrained")
     axes = figure.subplots()
@@ -40,7 +41,7 @@ def sensitivity_figure(money: Money) -> Figure:
 
 
 def baseline_figure(months: pd.DataFrame, baseline: Line, target: Line | None, driver_name: str) -> Figure:
-    """`months` has the columns driver and kwh."""
+    """Plot use against its driver, with the fitted lines. `months` has the columns driver and kwh."""
     figure = Figure(figsize=(8, 5), layout="constrained")
     axes = figure.subplots()
     axes.plot(months["driver"], months["kwh"], "o", color="0.35", label="bills")

@@ -15,7 +15,7 @@ MOST_CELLS = 1200  # along a side of the picture
 
 
 def cut_fill_url(earthworks: Earthworks, parcel: shapely.Geometry) -> str:
-    """A PNG picture, as a data URL, on the drawing's grid."""
+    """Draw the cut and fill on the drawing's grid, and return the PNG as a data URL."""
     lattice = earthworks.lattice
     rows, columns = lattice.window(parcel)
     change = earthworks.change_m[rows, columns]

@@ -28,12 +28,19 @@ from ladera.results.result import NOTABLE_LOSS, Result
 from ladera.terrain.outlines import parts_of
 
 DPI = 160
-INK, FAINT = "#1c2430", "#5b6572"
+INK = "#1c2430"
+FAINT = "#5b6572"
 SHADED = Look("Shaded under the rule", FAULT, 0.35)
 LOSING = Look(f"Loses over {NOTABLE_LOSS:.0%} to shade", FAULT, 0.35)
 # In inches.
-MAP_SIZE, LEAST_MAP_SIZE, LEGEND_WIDTH, TITLE_HEIGHT, EDGE = 9.0, 5.2, 2.3, 0.85, 0.25
-LEGEND_LINE, LONGEST_SCALE_BAR, MARKER_RADIUS = 0.22, 1.7, 0.035
+MAP_SIZE = 9.0
+LEAST_MAP_SIZE = 5.2
+LEGEND_WIDTH = 2.3
+TITLE_HEIGHT = 0.85
+EDGE = 0.25
+LEGEND_LINE = 0.22
+LONGEST_SCALE_BAR = 1.7
+MARKER_RADIUS = 0.035
 
 
 @dataclass(frozen=True)
@@ -63,7 +70,7 @@ class _Sheet:
         self.figure.add_artist(Rectangle((x, y), *size, transform=self.figure.dpi_scale_trans, **_style(look)))
 
     def symbol(self, x: float, y: float, overlay: Overlay) -> None:
-        """For a legend: a dot, a stroke or a box, by what the layer holds."""
+        """Draw a legend's symbol: a dot, a stroke or a box, by what the layer holds."""
         dimension = shapely.get_dimensions(overlay.shapes).max(initial=0) if len(overlay.shapes) else 2
         if dimension:
             self.box(x, y + 0.06 * (dimension == 1), overlay.look, (0.24, 0.12 * (dimension == 2)))
@@ -72,7 +79,7 @@ class _Sheet:
             self.figure.add_artist(dot)
 
     def shapes(self, shapes: GeometryArray, look: Look) -> None:
-        """Polygons, lines and points. Each kind is one path, which is far quicker than a patch for each shape."""
+        """Draw polygons, lines and points. Each kind is one path, which is far quicker than a patch for each."""
         points = parts_of(shapes, 0)
         radius_m = min(MARKER_RADIUS, 0.4 / np.sqrt(max(len(points), 1))) / self.inches_per_m
         areas = np.concatenate([parts_of(shapes, 2), shapely.buffer(points, radius_m, quad_segs=3)])
@@ -91,7 +98,8 @@ def write_picture(result: Result, layers: Layers, path: FilePath) -> None:
     sheet = _Sheet.around(heights.bounds)
     _draw_terrain(sheet, heights, result.site.ground.resolution_m)
 
-    tables, shaded = layers["tables"].geometry.to_numpy(), result.notably_shaded
+    tables = layers["tables"].geometry.to_numpy()
+    shaded = result.notably_shaded
     title, kwh_per_kwp = specific_yield(layers["tables"])
     classes = Classes.of(kwh_per_kwp, 1)
     ramp = [Look.solid(colour, label=label) for label, colour in zip(classes.labels(), classes.colours, strict=True)]
@@ -123,7 +131,8 @@ def _draw_terrain(sheet: _Sheet, heights: HeightGrid, cell_m: float) -> None:
 
 
 def _draw_legend(sheet: _Sheet, title: str, *groups: list[Overlay]) -> None:
-    x, y = sheet.right + 0.2, sheet.top - 0.12
+    x = sheet.right + 0.2
+    y = sheet.top - 0.12
     sheet.text(x, y, title)
     for group in groups:
         for overlay in group:

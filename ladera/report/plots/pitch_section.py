@@ -16,8 +16,9 @@ ROWS = 3
 def draw_pitch_section(
     path: str | os.PathLike[str], width: float, tilt: float, along: float, across: float, result: dict[str, Any]
 ) -> None:
-    """A vertical section through three rows, with the shade rule's lowest ray projected onto it."""
-    pitch, beta = result["pitch_m"], np.radians(tilt)
+    """Draw a vertical section through three rows, with the shade rule's lowest ray projected onto it."""
+    pitch = result["pitch_m"]
+    beta = np.radians(tilt)
     table = width * np.array([[0, 0], [np.cos(beta), np.sin(beta) * np.hypot(1, along)]])
     table[:, 1] += CLEARANCE_M + max(0.0, across * table[1, 0] - table[1, 1])
     step = np.array([pitch, across * pitch])

@@ -7,14 +7,18 @@ from ladera.io.write.height_grid import HeightGrid
 
 RELIEF_CELLS = 700
 LIGHT = np.array([-0.5, 0.5, np.sqrt(0.5)])  # from the north-west, as map readers expect
-LIT, DARK = np.array([252, 251, 246]), np.array([176, 176, 166])
+LIT = np.array([252, 251, 246])
+DARK = np.array([176, 176, 166])
 GENTLEST_CONTRAST = 0.12  # so that noise on level ground is not amplified
 
 
 def relief_of(heights: HeightGrid, cell_m: float) -> np.ndarray:
-    """An RGB image, north up. `cell_m` is the DEM's own cell, whose facets are smoothed away."""
+    """Shade the relief as an RGB image, north up. `cell_m` is the DEM's cell, whose facets are smoothed away."""
     north, east = np.gradient(heights.z, heights.y, heights.x)
-    light = (LIGHT[2] - east * LIGHT[0] - north * LIGHT[1]) / np.sqrt(1 + east**2 + north**2) - LIGHT[2]
+    light_east, light_north, light_up = LIGHT
+    normal_length = np.sqrt(1 + east**2 + north**2)
+    on_slope = (light_up - east * light_east - north * light_north) / normal_length
+    light = on_slope - light_up  # more or less than level ground gets
     known = np.isfinite(light)
     light = gaussian_filter(np.nan_to_num(light), min(cell_m / 2 / (heights.x[1] - heights.x[0]), 10), mode="nearest")
     share = np.clip(0.62 + 0.45 * light / max(np.percentile(np.abs(light), 98), GENTLEST_CONTRAST), 0, 1)

@@ -19,7 +19,7 @@ LOG_FROM = 100  # a figure that spans this ratio is coloured by its logarithm
 
 
 def draw_screen_map(parcels: gpd.GeoDataFrame, rank: str, path: Path) -> None:
-    """Parcels coloured by the figure that ranks them. The best are outlined, and those with no result are grey."""
+    """Colour the parcels by the figure that ranks them. The best are outlined, and failed ones are grey."""
     shapes = parcels.geometry.to_numpy()
     middle = Frame.around(shapely.GeometryCollection(list(shapes)))
     shapes = shapely.transform(  # keeps parcels across the antimeridian together

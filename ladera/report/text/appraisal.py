@@ -9,7 +9,7 @@ METHODS = {"drag": "drag formula", "nc285": "NC 285"}
 
 
 def feasibility_sections(summary: Figures) -> dict[str, tuple[str, Lines]]:
-    """A title and labelled lines for each part that is on, by its key. The text is not escaped."""
+    """Give a title and labelled lines for each part of the study that is on. The text is not escaped."""
     parts = {
         "electrical": ("Strings and inverters", _electrical),
         "demand": ("Demand", _demand),
@@ -54,9 +54,11 @@ def _demand(part: Figures, config: Figures) -> Lines:
 
 
 def _finance(part: Figures, config: Figures) -> Lines:
-    terms, items = config["finance"], part["capital_items"]
+    terms = config["finance"]
+    items = part["capital_items"]
     unit = f" {part['currency']}".rstrip()
-    split = f" ({', '.join(f'{name} {cost:,.0f}' for name, cost in items.items())})" if len(items) > 1 else ""
+    costs = ", ".join(f"{name} {cost:,.0f}" for name, cost in items.items())
+    split = f" ({costs})" if len(items) > 1 else ""
     basis = f"over {terms['years']} years, at a real discount rate of {part['real_discount_rate']:.2%}"
     lines = [
         ("capital", f"{part['capital']:,.0f}{unit}{split}"),

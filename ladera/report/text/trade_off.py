@@ -26,14 +26,16 @@ def rule_cost_in_words(cost: Mapping[str, float]) -> str:
 
 
 def design_in_words(settings: Mapping[str, float]) -> str:
-    """As the flags that make `plan` lay it out."""
+    """Write a design as the flags that make `plan` lay it out."""
     flags = [f"{FLAGS.get(key, f'--set {key}=')}{value:.10g}" for key, value in settings.items()]
     return " ".join(flags) or "the default plan"
 
 
 def optimum_in_words(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Labels, each with a line of text."""
-    optimum, energy, default = summary["optimum"], summary["energy"], summary["optimum"]["default"]
+    """Describe the optimum as labels, each with a line of text."""
+    optimum = summary["optimum"]
+    energy = summary["energy"]
+    default = summary["optimum"]["default"]
     goal = [GOALS[optimum["goal"]]]
     if share := optimum["min_yield_share"]:
         goal.append(f"with at least {100 * share:.4g}% of the default plan's kWh/kWp")

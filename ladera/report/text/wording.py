@@ -5,7 +5,7 @@ from typing import Any
 
 
 def amount(value: float) -> str:
-    """With one decimal below 100, and none from there up."""
+    """Write a number with one decimal below 100, and none from there up."""
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:,.1f}"
 
 
@@ -14,7 +14,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def area_unit(site_ha: float) -> tuple[str, float, int]:
-    """The unit that suits a site, how many of it make a hectare, and its decimals."""
+    """Choose the unit of area that suits a site. Returns it, how many make a hectare, and its decimals."""
     return ("ha", 1, 2) if site_ha >= 1 else ("m²", 1e4, 0)
 
 
@@ -28,15 +28,16 @@ def span(low: float, high: float) -> str:
 
 
 def signed_percent(share: float, decimals: int) -> str:
-    """Such as +1.2% or −0.4%. A share that rounds to zero has no sign."""
+    """Write a share as +1.2% or −0.4%. One that rounds to zero has no sign."""
     if round(100 * share, decimals) == 0:
         return f"{0:.{decimals}%}"
     return f"{share:+.{decimals}%}".replace("-", "−")
 
 
 def shade_cost(summary: Mapping[str, Any]) -> str:
-    """For trackers, which accept thin shade on purpose."""
-    shade, loss = summary["shade"], summary["energy"]["losses"]["beam_shade"]
+    """Say what shade costs a plant of trackers, which accept thin shade on purpose."""
+    shade = summary["shade"]
+    loss = summary["energy"]["losses"]["beam_shade"]
     return (
         f"beam shade costs {loss:.2%} of the year's light, and {shade['worst_beam_shade_loss']:.2%} on the worst "
         f"tracker; some touches {counted(shade['shaded_tables'], 'tracker')} {shade['rule']}"

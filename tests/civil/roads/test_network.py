@@ -119,5 +119,5 @@ def test_the_perimeter_road_goes_round_a_pond_on_the_boundary(kind):
     pond = shapely.box(-10, 130, 14, 170)
     along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.01)
     roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, **{kind: pond}))
-    assert roads.intersection(pond).length < 5
+    assert not roads.intersects(pond.buffer(-2.5))  # the router works in cells of that size
     assert roads.length < 330

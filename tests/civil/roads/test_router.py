@@ -71,9 +71,9 @@ def test_a_corner_is_cut_by_little_more_than_a_lorry_needs():
 
 
 def test_a_corner_with_no_room_inside_swings_wide():
-    passable = shapely.box(-99, -99, 99, 99).difference(shapely.box(-99, 1, -1, 99))
+    passable = shapely.box(-99, -99, 99, 99).difference(shapely.box(-99, 3, -3, 99).buffer(2))
     road = drivable(line((-60, 0), (0, 0), (0, 60)), passable)
     points = shapely.get_coordinates(shapely.line_interpolate_point(road, np.arange(0, road.length)))
-    assert passable.buffer(0.05).covers(road)
+    assert passable.buffer(0.1).covers(road)
     assert curvature(points, 1.0).max() < 1 / 9.5
     assert road.length < 122

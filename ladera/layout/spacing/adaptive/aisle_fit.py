@@ -59,9 +59,13 @@ class Candidate(NamedTuple):
 @inner_kernel
 def clear_height(strip: Strip, aisle: Aisle, table: Candidate) -> float:
     """Find the least height at which a table neither takes nor casts shade across the aisle; NaN if there is none."""
-    model, standing, z = strip.model, aisle.edge.standing, table.low
-    front_v, reach = table.v - model.half_depth, SIDE_PITCHES * model.flat_pitch
-    first, stop = _first_behind(standing, front_v - reach), _first_behind(standing, front_v + reach)
+    model = strip.model
+    standing = aisle.edge.standing
+    z = table.low
+    front_v = table.v - model.half_depth
+    reach = SIDE_PITCHES * model.flat_pitch
+    first = _first_behind(standing, front_v - reach)
+    stop = _first_behind(standing, front_v + reach)
     _draw(model, table, z, aisle.table)
     for other in range(first, stop):
         abreast = abs(standing[other, 0, 1] - front_v) < model.min_pitch
@@ -109,7 +113,8 @@ def _shades(aisle: Aisle, other: int, sun: FloatArray, may_lift: bool) -> bool:
 @inner_kernel
 def _first_behind(tables: FloatArray, v: float) -> int:
     """Find the first table whose front edge is at v or behind it, by bisection."""
-    start, stop = 0, len(tables)
+    start = 0
+    stop = len(tables)
     while start < stop:
         middle = (start + stop) // 2
         if tables[middle, 0, 1] < v:
@@ -127,8 +132,10 @@ def _draw(model: RowModel, table: Candidate, z: float, quad: FloatArray) -> None
 
 def edge_of(strip: Strip, rows: np.ndarray) -> Edge:
     """Take the last column of a strip's rows, shape (rows, columns) of PLACED, with u measured from that column."""
-    lifted, model = rows.copy(), strip.model
-    behind, alone = empty_front(rows.shape[1]), empty_front(rows.shape[1])
+    lifted = rows.copy()
+    model = strip.model
+    behind = empty_front(rows.shape[1])
+    alone = empty_front(rows.shape[1])
     behind["z"] = np.nan
     _lift_all(strip, lifted, behind, alone)
     present = ~np.isnan(rows["z"][:, -1])
@@ -158,7 +165,8 @@ def _lift_all(strip: Strip, rows: np.ndarray, behind: np.ndarray, alone: np.ndar
 
 @inner_kernel
 def _spare_lift(strip: Strip, alone: np.ndarray, behind: np.ndarray, column: int) -> float:
-    table, model = alone[column], strip.model
+    table = alone[column]
+    model = strip.model
     shift = int(table.shift / model.stride * PHASES + 0.5)
     spare = seat_at(strip, shift, column, table.v).high - table.z
     for other in range(max(0, column - model.spread), min(len(behind), column + model.spread + 1)):

@@ -38,7 +38,8 @@ def regular_rows(strip: Strip, bins_per_pitch: float, beside: Edge) -> Rows:
 
 @kernel
 def _search(strip: Strip, aisle: Aisle, search: StripSearch, pitches: FloatArray) -> None:
-    slots, margin = len(pitches), SUBSET_COST * len(search.row)
+    slots = len(pitches)
+    margin = SUBSET_COST * len(search.row)
     most = -1.0
     for first in range(0, len(search.states), slots):
         leader = first
@@ -60,7 +61,8 @@ def _search(strip: Strip, aisle: Aisle, search: StripSearch, pitches: FloatArray
 @inner_kernel
 def _go_on(strip: Strip, aisle: Aisle, search: StripSearch, pitches: FloatArray, state: int) -> None:
     """Offer the next row at the state's own pitch; or, after a subset's first row, at each pitch that might do."""
-    v, own_slot = search.states[state].v, state % len(pitches)
+    v = search.states[state].v
+    own_slot = state % len(pitches)
     needed = np.nan
     if own_slot == FIRST_ROW:
         needed = find_openings(strip, search, state, v + strip.model.min_pitch) - v
@@ -72,7 +74,9 @@ def _go_on(strip: Strip, aisle: Aisle, search: StripSearch, pitches: FloatArray,
 @inner_kernel
 def _start_subsets(strip: Strip, aisle: Aisle, search: StripSearch, slots: int, state: int) -> None:
     """Offer a first row at each column's opening, and where the first column also clears the aisle."""
-    pitch, start, found = strip.model.flat_pitch, search.states[state].v + strip.model.min_pitch, False
+    pitch = strip.model.flat_pitch
+    start = search.states[state].v + strip.model.min_pitch
+    found = False
     while not found and start < np.inf:
         first = find_openings(strip, search, state, start)
         start = first + LONGEST_WAIT * pitch
@@ -91,16 +95,24 @@ def _offer_row(strip: Strip, aisle: Aisle, search: StripSearch, slots: int, stat
     if target >= len(search.states):
         return False
     fit_beside_aisle(strip, aisle, search, state, 0, v)
-    size, old = row_size(search.row), search.states[state]
-    tables, cost, in_subset = old.tables + row_score(search.row, strip.model), old.cost, old.in_subset + size
+    size = row_size(search.row)
+    old = search.states[state]
+    tables = old.tables + row_score(search.row, strip.model)
+    cost = old.cost
+    in_subset = old.in_subset + size
     if slot == FIRST_ROW:
         if old.in_subset < strip.model.least_subset:  # it will be left out
             tables -= old.in_subset
-        cost, in_subset = cost + SUBSET_COST * len(search.row), size
+        cost = cost + SUBSET_COST * len(search.row)
+        in_subset = size
     if size and tables - cost - _tables_of_ground_up_to(strip, search, v) > _net_score(strip, search, target):
         advance(search.fronts[state], search.row, search.fronts[target])
         new = search.states[target]
-        new.v, new.tables, new.cost, new.in_subset, new.parent = v, tables, cost, in_subset, state
+        new.v = v
+        new.tables = tables
+        new.cost = cost
+        new.in_subset = in_subset
+        new.parent = state
     return size > 0
 
 

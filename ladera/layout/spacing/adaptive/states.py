@@ -49,15 +49,18 @@ def new_search(strip: Strip, bins_per_pitch: float, slots: int = 1) -> StripSear
     shifts, columns, steps = strip.seats.shape
     bin_m = min(model.flat_pitch / bins_per_pitch, model.min_pitch)
     count = slots * (int(steps * model.v_step / bin_m) + 3)
-    states, fronts = np.zeros(count, STATE), np.empty((count, columns), PLACED)
+    states = np.zeros(count, STATE)
+    fronts = np.empty((count, columns), PLACED)
     states["tables"][1:] = EMPTY
-    states["v"][0], fronts[0] = model.v0 - model.min_pitch + 1e-9, empty_front(columns)
+    states["v"][0] = model.v0 - model.min_pitch + 1e-9
+    fronts[0] = empty_front(columns)
     return StripSearch(bin_m, states, fronts, np.empty(columns), np.empty(shifts), np.empty(columns, PLACED))
 
 
 def rows_of(search: StripSearch, starts_subset: Callable[[IntArray], BoolArray] | None = None) -> Rows:
     """Collect the rows of the best state. They are all one subset, unless `starts_subset` says where others start."""
-    states, chain = search.states, np.empty(len(search.states), np.int64)
+    states = search.states
+    chain = np.empty(len(search.states), np.int64)
     best = int(states["tables"].argmax())
     chain = chain[_trace_back(states, best, chain) :]
     tables = search.fronts[chain]
@@ -80,7 +83,8 @@ def _trace_back(states: np.ndarray, state: int, chain: IntArray) -> int:
 @inner_kernel
 def find_openings(strip: Strip, search: StripSearch, state: int, start: float) -> float:
     """Find the first v at which each column can take a table, and return the least. Far later ones are infinite."""
-    pitch, first = strip.model.flat_pitch, np.inf
+    pitch = strip.model.flat_pitch
+    first = np.inf
     stop = start + 2 * pitch  # looking far is slow, and seldom needed
     while True:
         for column in range(len(search.openings)):

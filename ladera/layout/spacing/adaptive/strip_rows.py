@@ -56,7 +56,8 @@ def _search(strip: Strip, aisle: Aisle, search: StripSearch) -> None:
 @inner_kernel
 def _expand(strip: Strip, aisle: Aisle, search: StripSearch, state: int, start: float) -> float:
     """Add a state's successors from v = `start`. If the aisle blocks them all, returns where to look next."""
-    first, found = find_openings(strip, search, state, start), False
+    first = find_openings(strip, search, state, start)
+    found = False
     for column in range(len(search.openings)):
         v = search.openings[column]
         if v < first + strip.model.flat_pitch and _try_rows(strip, aisle, search, state, v):
@@ -70,12 +71,14 @@ def _try_rows(strip: Strip, aisle: Aisle, search: StripSearch, state: int, v: fl
 
     Returns whether the state has a successor here.
     """
-    shifts, pitch = len(strip.seats), strip.model.flat_pitch
+    shifts = len(strip.seats)
+    pitch = strip.model.flat_pitch
     shut_out = shifts > 1 and not strip.is_open[0, 0, sliver_at(v, strip.model)]
     most_score = _columns_open_by(search, v) + (1 if shut_out else 0) - strip.model.run_cost
     if not _improves(strip, search, state, v, most_score, 0):
         return True
-    found, latest = False, np.inf
+    found = False
+    latest = np.inf
     for attempt in range(shifts + 1):
         shift = max(attempt - 1, 0)
         if attempt == 1:
@@ -109,7 +112,8 @@ def _find_waits(strip: Strip, aisle: Aisle, search: StripSearch, state: int, v: 
 
     A smaller shift leaves a narrower aisle, and cannot need less. So each search starts where the last one ended.
     """
-    step, stop = WAIT_STEP * strip.model.flat_pitch, v + LONGEST_WAIT * strip.model.flat_pitch
+    step = WAIT_STEP * strip.model.flat_pitch
+    stop = v + LONGEST_WAIT * strip.model.flat_pitch
     start = v
     for shift in range(len(search.waits) - 1, -1, -1):
         search.waits[shift], blocked_to = earliest_beside_aisle(strip, aisle, shift, search.fronts[state], start, stop)
@@ -119,7 +123,8 @@ def _find_waits(strip: Strip, aisle: Aisle, search: StripSearch, state: int, v: 
 @inner_kernel
 def _after_waiting(strip: Strip, search: StripSearch, state: int, shift: int, v: float) -> float:
     """Find the v at which a shifted row's first table fits, moved back a little more if that lets others fit too."""
-    row_v, front = search.waits[shift], search.fronts[state]
+    row_v = search.waits[shift]
+    front = search.fronts[state]
     for column in range(1, len(search.openings)):
         if search.openings[column] <= v:
             later, _ = earliest(strip, shift, front, column, row_v, row_v + 2 * WAIT_STEP * strip.model.flat_pitch)
@@ -131,19 +136,25 @@ def _after_waiting(strip: Strip, search: StripSearch, state: int, shift: int, v:
 @inner_kernel
 def _offer_row(strip: Strip, search: StripSearch, state: int, shift: int, v: float) -> bool:
     """Keep `search.row` as a new state if it beats the one in its bin. Returns whether it has any table."""
-    size, score = row_size(search.row), row_score(search.row, strip.model)
+    size = row_size(search.row)
+    score = row_score(search.row, strip.model)
     if size and _improves(strip, search, state, v, score, shift):
         target = _bin_after(strip, search, state, v)
         advance(search.fronts[state], search.row, search.fronts[target])
-        old, new = search.states[state], search.states[target]
-        new.v, new.tables, new.cost, new.parent = v, old.tables + score, old.cost + shift * SHIFT_COST, state
+        old = search.states[state]
+        new = search.states[target]
+        new.v = v
+        new.tables = old.tables + score
+        new.cost = old.cost + shift * SHIFT_COST
+        new.parent = state
     return size > 0
 
 
 @inner_kernel
 def _improves(strip: Strip, search: StripSearch, state: int, v: float, score: float, shift: int) -> bool:
     """Tell whether a row beats the state in its bin. A row that stands farther back must hold more, to pay for that."""
-    old, rival = search.states[state], search.states[_bin_after(strip, search, state, v)]
+    old = search.states[state]
+    rival = search.states[_bin_after(strip, search, state, v)]
     if rival.tables == EMPTY:
         return True
     delay = len(search.row) * (v - rival.v) / strip.model.flat_pitch
