@@ -47,7 +47,7 @@ def add_output(parser: argparse.ArgumentParser, default: str) -> None:
 def add_site(
     parser: argparse.ArgumentParser, weather_files: str = "store", design: tuple[str, ...] = (*DESIGN,)
 ) -> None:
-    """Weather, constraints and settings. `weather_files` is "append" where several may be given."""
+    """Add the flags for weather, constraints and settings. `weather_files` is "append" where several may be given."""
     parser.add_argument("--weather", metavar="FILE|pvgis", action=weather_files, help="a weather file, or download one")
     parser.add_argument("--ghi", metavar="KWH_M2", help="in place of weather: one annual or twelve monthly totals")
     parser.add_argument("--exclude", metavar="FILE[:M]", action="append", default=[], help=EXCLUDE_HELP)
@@ -69,11 +69,11 @@ def add_group(parser: argparse.ArgumentParser, title: str, flags: dict[str, tupl
 
 
 def dem_of(args: argparse.Namespace) -> Any:
-    """One path, several tiles, or None for a roof."""
+    """Return one path, several tiles, or None for a roof."""
     return args.dem[0] if len(args.dem) == 1 else args.dem or None
 
 
 def site_keywords(args: argparse.Namespace) -> dict[str, Any]:
-    """What `add_site` added, as the library's keywords."""
+    """Turn the flags of `add_site` into the library's keywords."""
     names = ("weather", "ghi", "exclude", "obstacles", "config", *DESIGN, *READING)
     return {name: getattr(args, name) for name in names if hasattr(args, name)} | {"settings": key_values(args.set)}

@@ -21,7 +21,7 @@ DATUM_TOLERANCE_M = 5.0  # PROJ rates the shifts of today's national datums at 1
 
 @contextmanager
 def _offline() -> Iterator[None]:
-    """PROJ fetches datum grids if its network is on, which an installer or the calling program may have chosen."""
+    """Stop PROJ from fetching datum grids, since an installer or the calling program may have turned that on."""
     if not pyproj.network.is_network_enabled():
         yield
         return
@@ -33,7 +33,7 @@ def _offline() -> Iterator[None]:
 
 
 def given_crs(text: str | None, flag: str) -> pyproj.CRS | None:
-    """The coordinate system typed after a flag."""
+    """Return the coordinate system typed after a flag."""
     if text is None:
         return None
     crs = stated_crs(text)
@@ -43,7 +43,9 @@ def given_crs(text: str | None, flag: str) -> pyproj.CRS | None:
 
 
 def stated_crs(statement: object) -> pyproj.CRS | None:
-    """The coordinate system that a file states. None if it states none, or a local one that PROJ cannot place."""
+    """Return the coordinate system that a file states, or None if it states none, or a local one that PROJ cannot
+    place.
+    """
     try:
         crs = pyproj.CRS.from_user_input(statement) if statement else None
         if crs is None or not (crs.is_projected or crs.is_geographic):
@@ -55,7 +57,7 @@ def stated_crs(statement: object) -> pyproj.CRS | None:
 
 
 def site_grid(config: InputConfig, file_unit_m: float | None = None) -> pyproj.CRS | None:
-    """The grid that --origin ties to the Earth, with y to true north."""
+    """Return the grid that --origin ties to the Earth, with y to true north."""
     if config.origin is None:
         return None
     if len(config.origin) not in (2, 4) or abs(config.origin[0]) > 90 or abs(config.origin[1]) > 180:
@@ -68,7 +70,7 @@ def site_grid(config: InputConfig, file_unit_m: float | None = None) -> pyproj.C
 
 
 def unit_m(crs: pyproj.CRS) -> float:
-    """Metres in a horizontal unit; 1 for degrees, where heights are taken to be metres."""
+    """Return the metres in a horizontal unit, or 1 for degrees, where heights are taken to be metres."""
     return crs.axis_info[0].unit_conversion_factor if crs.is_projected else 1.0
 
 
@@ -78,18 +80,18 @@ def unit_name(metres: float) -> str:
 
 
 def height_unit_m(crs: pyproj.CRS) -> float | None:
-    """Metres in the vertical unit, if there is one."""
+    """Return the metres in the vertical unit, if there is one."""
     return next((axis.unit_conversion_factor for axis in crs.axis_info if axis.direction == "up"), None)
 
 
 def scale_into(crs: pyproj.CRS, file_unit_m: float | None) -> float:
-    """The factor from a file's unit of length to the unit of a coordinate system."""
+    """Return the factor from a file's unit of length to the unit of a coordinate system."""
     scale = file_unit_m / unit_m(crs) if file_unit_m and crs.is_projected else 1.0
     return 1.0 if abs(scale - 1) < SAME_UNIT else scale
 
 
 def for_drawings(crs: pyproj.CRS | None) -> pyproj.CRS | None:
-    """The horizontal part of a projected system. None for Web Mercator and the like, whose scale is far from 1."""
+    """Return the horizontal part of a projected system, or None if its scale is far from 1, as Web Mercator's is."""
     if crs is None or not crs.is_projected:
         return None
     flat = crs.to_2d()
@@ -100,19 +102,19 @@ def for_drawings(crs: pyproj.CRS | None) -> pyproj.CRS | None:
 
 @_offline()
 def to_lonlat(crs: pyproj.CRS, xy: FloatArray) -> FloatArray:
-    """Points (n, 2), easting first, to WGS84. Infinite where that cannot be done."""
+    """Convert points (n, 2), easting first, to WGS84. They are infinite where that cannot be done."""
     return np.column_stack(_transformer(crs.srs).transform(xy[:, 0], xy[:, 1]))
 
 
 @_offline()
 def from_lonlat(crs: pyproj.CRS, lonlat: FloatArray) -> FloatArray:
-    """The reverse of `to_lonlat`, by the same datum shift."""
+    """Convert points (n, 2) from WGS84, by the same datum shift as `to_lonlat`."""
     return np.column_stack(_transformer(crs.srs).transform(lonlat[:, 0], lonlat[:, 1], direction="INVERSE"))
 
 
 @_offline()
 def lonlat_bounds(crs: pyproj.CRS, bounds: Bounds) -> Bounds | None:
-    """Bounds in WGS84, if they are on the Earth. Across the antimeridian, east is over 180."""
+    """Convert bounds to WGS84, if they are on the Earth. Across the antimeridian, east is over 180."""
     try:
         west, south, east, north = _transformer(crs.srs).transform_bounds(*bounds)
     except pyproj.exceptions.ProjError:
@@ -123,15 +125,19 @@ def lonlat_bounds(crs: pyproj.CRS, bounds: Bounds) -> Bounds | None:
 
 
 def overlapping(boxes: FloatArray, box: Bounds) -> np.ndarray:
-    """Which of the boxes (n, 4) in WGS84 overlap `box`, allowing for the antimeridian."""
+    """Flag the boxes (n, 4) in WGS84 that overlap `box`, allowing for the antimeridian."""
     west, south, east, north = boxes.T
-    apart = np.abs(((west + east - box[0] - box[2]) / 2 + 180) % 360 - 180)
-    return (apart <= (east - west + box[2] - box[0]) / 2) & (south <= box[3]) & (north >= box[1])
+    box_west, box_south, box_east, box_north = box
+    between_middles = (west + east - box_west - box_east) / 2
+    apart = np.abs((between_middles + 180) % 360 - 180)
+    half_widths = (east - west + box_east - box_west) / 2
+    return (apart <= half_widths) & (south <= box_north) & (north >= box_south)
 
 
 def is_plausible(crs: pyproj.CRS, bounds: Bounds) -> bool:
-    """Whether coordinates lie in or near their system's area of use. True if it states no area."""
-    box, area = lonlat_bounds(crs, bounds), _area_of_use(crs.srs)
+    """Tell whether coordinates lie in or near their system's area of use. True if it states no area."""
+    box = lonlat_bounds(crs, bounds)
+    area = _area_of_use(crs.srs)
     if box is None or area is None:
         return box is not None
     used = np.array([[area.west, area.south, area.east + 360 * (area.east < area.west), area.north]])
@@ -139,12 +145,12 @@ def is_plausible(crs: pyproj.CRS, bounds: Bounds) -> bool:
 
 
 def is_northing_first(crs: pyproj.CRS) -> bool:
-    """Whether a projected system lists northing first. Surveyors who use such a system call northing X."""
+    """Tell whether a projected system lists northing first. Surveyors who use such a system call northing X."""
     return crs.is_projected and crs.axis_info[0].direction == "north" and crs.axis_info[1].direction == "east"
 
 
 def with_zone_prefix(crs: pyproj.CRS, easting: float) -> str | None:
-    """The code of the twin of a system whose eastings begin with the zone's number, as `easting` does; or None."""
+    """Find the code of a system's twin whose eastings begin with the zone's number, as `easting` does, or None."""
     definition = crs.to_2d().to_json_dict()
     definition.pop("id", None)
     for parameter in definition.get("conversion", {}).get("parameters", []):
@@ -182,7 +188,7 @@ def warn_of_datum_shift(systems: dict[str, pyproj.CRS], lonlat: FloatArray) -> N
 
 @_offline()
 def _shift_accuracy_m(crs: pyproj.CRS, lonlat: FloatArray) -> float:
-    """PROJ's rating of the shift that it uses at a point: infinite for a ballpark shift, and -1 for an unrated one."""
+    """Return PROJ's rating in metres of its datum shift at a point: infinite if ballpark, and -1 if unrated."""
     operation = _transformer(crs.srs)
     operation.transform(lonlat[0], lonlat[1], direction="INVERSE")
     with suppress(pyproj.exceptions.ProjError, NotImplementedError):  # it had only one to choose from
@@ -191,13 +197,14 @@ def _shift_accuracy_m(crs: pyproj.CRS, lonlat: FloatArray) -> float:
 
 
 def bounds_of(points: FloatArray) -> Bounds:
-    """The box around points (n, 2 or 3)."""
-    return float(points[:, 0].min()), float(points[:, 1].min()), float(points[:, 0].max()), float(points[:, 1].max())
+    """Return the box around points (n, 2 or 3)."""
+    x, y = points[:, :2].T
+    return float(x.min()), float(y.min()), float(x.max()), float(y.max())
 
 
 @lru_cache(maxsize=64)
 def _area_of_use(srs: str) -> Any:
-    """The WKT of a .prj or a GeoTIFF has no area of use, so it is taken from the EPSG system that matches."""
+    """Look up a system's area of use by its EPSG code, since the WKT of a .prj or a GeoTIFF has none."""
     crs = pyproj.CRS(srs)
     code = None if crs.area_of_use else crs.to_2d().to_epsg()
     return pyproj.CRS(code).area_of_use if code else crs.area_of_use

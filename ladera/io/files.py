@@ -48,13 +48,13 @@ def existing_file(path: FilePath, max_bytes: int | None = None) -> Path:
 
 
 def read_text(path: FilePath, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """A file's text, with plain newlines."""
+    """Read a file's text, with plain newlines."""
     file = existing_file(path, max_bytes)
     return decode(file.read_bytes(), file.name)
 
 
 def decode(data: bytes, name: str) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32, or failing those Windows-1252."""
+    """Decode text as UTF-8, UTF-16 or UTF-32, or failing those as Windows-1252."""
     if data.startswith(SPREADSHEETS):
         raise WrongKindError(f"{name} is a spreadsheet or an archive, not text. Save it as CSV.")
     encoding = next((encoding for mark, encoding in MARKS if data.startswith(mark)), "utf-8")

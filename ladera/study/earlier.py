@@ -38,7 +38,7 @@ from ladera.terrain.site import Site
 
 
 def config_over(earlier: EarlierPlan, given: Settings) -> Config:
-    """The user's settings over the earlier plan's. Those that followed from equipment or a structure go with it."""
+    """Lay the user's settings over the earlier plan's. New equipment or a new structure drops those that it implied."""
     stale = tuple(f"{part}." for part in ("module", "inverter") if given.get(f"{part}.model"))
     if given.get("layout.structure") not in (None, earlier.settings.get("layout.structure")):
         stale += ("layout.tilt", "layout.pitch_m", "layout.gcr")
@@ -80,15 +80,18 @@ def site_around(
     if has_parcel:
         source = parcel if parcel is not None else earlier.layer("boundary")
         parcels = read_parcels(source, config.input if parcel is not None else InputConfig(), dem)
-        outline, name = shapely.GeometryCollection(list(parcels.geometry)), parcel_name(parcels)
+        outline = shapely.GeometryCollection(list(parcels.geometry))
+        name = parcel_name(parcels)
         survey_crs = parcels.attrs["survey_crs"]
     elif dem is None:
         raise InputError("A roof needs its outline, from which its heights follow. Give it with --parcel.")
     else:
         points = shapely.multipoints(drawn.lonlat[..., :2].reshape(-1, 2))
-        frame, margin = Frame.around(points), max(config.layout.setback_m, config.roads.width_m, 1)
+        frame = Frame.around(points)
+        margin = max(config.layout.setback_m, config.roads.width_m, 1)
         hull = shapely.transform(points, frame.from_lonlat).convex_hull.buffer(margin, join_style="mitre")
-        outline, name = shapely.transform(hull, frame.to_lonlat), drawn.name
+        outline = shapely.transform(hull, frame.to_lonlat)
+        name = drawn.name
     excluded = read_exclusions(exclude or _given(earlier.layer("exclusions")), config.input, dem)
     standing = read_obstacles(obstacles or _planned_obstacles(earlier), config.input, dem)
     if parcels is not None:
@@ -110,7 +113,7 @@ def _given(file: Path | None) -> list[SizedSource]:
 
 
 def _planned_obstacles(earlier: EarlierPlan) -> list[SizedSource]:
-    """A roof's parapet is the last of them, and is left out: the settings put it back."""
+    """Return the earlier plan's obstacles without a roof's parapet, the last of them, which the settings put back."""
     file = earlier.layer("obstacles")
     if not (file and earlier.settings.get("roof.height_m") is not None and earlier.settings.get("roof.parapet_m")):
         return _given(file)
@@ -119,7 +122,7 @@ def _planned_obstacles(earlier: EarlierPlan) -> list[SizedSource]:
 
 
 def planned_works(earlier: EarlierPlan, frame: Frame) -> SiteWorks:
-    """The earlier plan's roads, fence, gates and pads, as it wrote them."""
+    """Return the earlier plan's roads, fence, gates and pads, as it wrote them."""
 
     def shapes(name: str, dimension: int) -> GeometryArray:
         file = earlier.layer(name)
@@ -138,7 +141,7 @@ def planned_works(earlier: EarlierPlan, frame: Frame) -> SiteWorks:
 
 
 def planned_bays(earlier: EarlierPlan, frame: Frame) -> Bays | None:
-    """The earlier plan's bays, with ids for their tables."""
+    """Return the earlier plan's bays, with ids for their tables."""
     file = earlier.layer("bays")
     if not file:
         return None
@@ -147,7 +150,7 @@ def planned_bays(earlier: EarlierPlan, frame: Frame) -> Bays | None:
 
 
 def planned_ground(earlier: EarlierPlan, site: Site, config: Config) -> Ground | None:
-    """The earlier plan's finished ground, unless grading has been turned off."""
+    """Return the earlier plan's finished ground, unless grading has been turned off."""
     if not (earlier.folder and earlier.settings.get("grading.enabled") and config.grading.enabled):
         return None
     if not (file := earlier.folder / "graded.tif").is_file():

@@ -16,10 +16,10 @@ from ladera.arrays import Bounds
 from ladera.config import Config
 from ladera.config.reading import FileKind
 from ladera.errors import InputError, collect_warnings, warn
-from ladera.io.account import Account, account_for, collect_accounts, note_used
+from ladera.io.account import MOST_NOTES, Account, account_for, collect_accounts, note_used
 from ladera.io.crs import WGS84, bounds_of
 from ladera.io.files import WrongKindError
-from ladera.io.limits import MAX_SITE_SPAN_KM
+from ladera.io.limits import MAX_SITE_SPAN_KM, MAX_SMALL_TEXT_BYTES
 from ladera.io.read.delivery import name_of, opened
 from ladera.io.read.demand.bills import read_bills
 from ladera.io.read.demand.columns import given_names
@@ -28,12 +28,13 @@ from ladera.io.read.demand.profile import mean_year_kw
 from ladera.io.read.equipment.lookup import equipment_settings
 from ladera.io.read.formats import Format, format_of
 from ladera.io.read.shapes.constraints import split_source
-from ladera.io.read.shapes.features import note_layers
+from ladera.io.read.shapes.features import attribute_names, note_layers
 from ladera.io.read.shapes.footprints import read_tables
 from ladera.io.read.shapes.source import MAP_FORMATS, TERRAIN_FORMATS
 from ladera.io.read.text import listed
 from ladera.io.read.weather.horizon import read_horizon
 from ladera.io.read.weather.load import read_record, weather_at
+from ladera.io.read.weather.record import HOUR
 from ladera.io.read.weather.series import whole
 from ladera.study.site import Dem, open_dem, read_exclusions, read_obstacles, read_parcels, read_shapes
 from ladera.terrain.frame import Frame
@@ -68,18 +69,23 @@ class Inspection:
 
 def inspect_files(sources: Sequence[str], kind: FileKind | None, config: Config) -> Inspection:
     """Read each file as the given kind, or else as the first kind that it may be. Terrain is read first."""
-    candidates = [[kind] if kind else _possible_kinds(source) for source in sources]
+    candidates: dict[int, list[FileKind]] = {}
     files: dict[int, Inspected] = {}
+    for number, source in enumerate(sources):
+        try:
+            candidates[number] = [kind] if kind else _possible_kinds(source)
+        except InputError as error:
+            files[number] = Inspected(Account(name_of(source), "unknown"), [], error)
     dem = None
-    for number in sorted(range(len(sources)), key=lambda number: candidates[number] != ["terrain"]):
+    for number in sorted(candidates, key=lambda number: candidates[number] != ["terrain"]):
         kinds = candidates[number]
         if dem and len(kinds) > 1:  # a plan has one terrain
             kinds = [each for each in kinds if each != "terrain"]
         files[number] = _first_reading(sources[number], kinds, config, dem)
         dem = dem or files[number].dem
-    for number, file in files.items():  # shapes with no system of their own are placed by the terrain
-        if dem and file.error and "shapes" in candidates[number]:
-            files[number] = _first_reading(sources[number], candidates[number], config, dem)
+    for number, kinds in candidates.items():  # shapes with no system of their own are placed by the terrain
+        if dem and files[number].error and "shapes" in kinds:
+            files[number] = _first_reading(sources[number], kinds, config, dem)
     in_order = [files[number] for number in range(len(sources))]
     return Inspection(in_order, *_view(in_order))
 
@@ -100,9 +106,12 @@ def _possible_kinds(source: str) -> list[FileKind]:
             return ["terrain", "shapes"]
         if not delivery.is_single:
             return ["weather", "terrain", "shapes"]
+        is_small = delivery.members[0].path.stat().st_size <= MAX_SMALL_TEXT_BYTES
         with delivery.members[0].path.open("rb") as stream:
             opening = stream.read(OPENING_BYTES).replace(b"\0", b"")  # UTF-16 has those between its letters
     places: list[FileKind] = ["terrain", "shapes"]
+    if not is_small:
+        return ["weather", "load", *places]
     others: list[FileKind] = ["horizon", *places] if HORIZON_WORDS.search(opening) else [*places, "horizon"]
     return ["weather", "load", "bills", *others]
 
@@ -158,8 +167,8 @@ def _shapes(file: Inspected, source: str, config: Config, dem: Dem | None) -> No
     with account_for(name_of(source), "shapes"):
         file.shapes = read_shapes(source, config.input, dem, layer=config.input.layer, where=config.input.where)
         note_layers(file.shapes, "shapes")
-        if attributes := file.shapes.columns.difference(["layer", "geometry", "entity", "insert"], sort=False).tolist():
-            note_used(f"attributes {listed(attributes)}", "names for --where")
+        if attributes := attribute_names(file.shapes):
+            note_used("attributes", f"for --where: {', '.join(attributes[:MOST_NOTES])}")
 
 
 def _boundary(file: Inspected, source: str, config: Config, dem: Dem | None) -> None:
@@ -183,6 +192,8 @@ def _weather(file: Inspected, source: str, config: Config, dem: Dem | None) -> N
     record = read_record(Path(source), config.energy, repairs=config.input.repairs)
     light = "ghi" if "ghi" in record.values else "dhi"
     file.series = record.values[light].rename(f"{light.upper()}, W/m²")
+    if record.stamp == "end":
+        file.series.index -= record.step_h * HOUR
     with account_for(record.name, "weather", resume=True):
         record = whole(record, leave_rebuildable=True)
         if record.latitude is not None and record.longitude is not None:  # the other checks need the sun
@@ -231,19 +242,22 @@ READERS: dict[FileKind, Callable[[Inspected, str, Config, Dem | None], Any]] = {
 
 def _view(files: list[Inspected]) -> tuple[Frame | None, Ground | None]:
     """Check each terrain for faults, and return the frame and the ground for a picture of all the files."""
-    shapes = [file.shapes.geometry.to_numpy() for file in files if file.shapes is not None and len(file.shapes)]
-    boxes = [bounds_of(shapely.get_coordinates(each)) for each in shapes]
+    boxes = {}
+    for file in files:
+        if file.shapes is not None and len(file.shapes):
+            boxes[file.account.file] = bounds_of(shapely.get_coordinates(file.shapes.geometry))
     grounds = [_checked(file, file.dem, boxes) for file in files if file.dem]
     if grounds:
         return grounds[0]
-    return (Frame.around(shapely.box(*boxes[0])) if boxes else None), None
+    frames = (Frame.around(shapely.box(*box)) for box in boxes.values())
+    return next(frames, None), None
 
 
-def _checked(file: Inspected, dem: Dem, shape_boxes: list[Bounds]) -> tuple[Frame, Ground | None]:
+def _checked(file: Inspected, dem: Dem, shape_boxes: dict[str, Bounds]) -> tuple[Frame, Ground | None]:
     """Run the checks of a plan on a DEM, note its heights, and return a view of it around any shapes on it."""
-    on_it = [box for box in shape_boxes if dem.touches(box)]
-    if len(on_it) < len(shape_boxes):
-        warn(f"Some of the shapes are not on {dem.name}. Check their coordinate systems.", leads=True)
+    on_it = [box for box in shape_boxes.values() if dem.touches(box)]
+    if elsewhere := [name for name, box in shape_boxes.items() if box not in on_it]:
+        warn(f"The shapes of {listed(elsewhere)} are not on {dem.name}. Check their coordinate systems.", leads=True)
     whole_dem = shapely.box(*dem.lonlat_bounds)
     area = shapely.union_all(shapely.box(*np.transpose(on_it)), grid_size=0) & whole_dem if on_it else whole_dem
     area = whole_dem if area.is_empty else area

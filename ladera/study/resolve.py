@@ -23,7 +23,8 @@ STRAIGHT_M = 0.5  # a boundary that strays less than this is one edge
 
 def resolved(config: Config, site: Site, best_tilt_at: Callable[[float], float] | None = None) -> ResolvedConfig:
     """Put a number in place of each `auto`, `edge` and `best`. `best_tilt_at` gives the best tilt at an azimuth."""
-    layout, latitude = config.layout, site.frame.latitude
+    layout = config.layout
+    latitude = site.frame.latitude
     azimuth = _azimuth(config, site)
     usual_tilt = STRUCTURES[layout.structure].usual_tilt(latitude)
     if usual_tilt is None:
@@ -36,7 +37,7 @@ def resolved(config: Config, site: Site, best_tilt_at: Callable[[float], float] 
 
 
 def best_layout_tilt(weather: Weather, frame: Frame, config: Config, azimuth: float) -> float:
-    """What `--tilt best` means: the tilt in degrees that gathers most light on an unshaded plane."""
+    """Find the tilt in degrees that gathers most light on an unshaded plane, as `--tilt best` asks."""
     if weather.clear_sky or not STRUCTURES[config.layout.structure].has_best_tilt:
         raise InputError("--tilt best needs fixed tables, and --weather or --ghi. Give those, or a tilt.")
     return min(best_tilt(weather, frame, azimuth, config.energy), MAX_TILT)
@@ -52,7 +53,7 @@ def _azimuth(config: Config, site: Site) -> float:
 
 
 def _square_to_longest_edge(parcel: shapely.Geometry, toward: float) -> float:
-    """Of the four azimuths that are square to the longest edge, the one nearest to `toward`."""
+    """Choose, of the four azimuths that are square to the longest edge, the one nearest to `toward`."""
     rings = shapely.get_exterior_ring(shapely.get_parts(parcel.simplify(STRAIGHT_M)))
     edges = np.concatenate([np.diff(shapely.get_coordinates(ring), axis=0) for ring in rings])
     bearing = np.degrees(np.arctan2(*edges[np.hypot(*edges.T).argmax()]))

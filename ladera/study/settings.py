@@ -97,7 +97,7 @@ def load_config(
 
 
 def given_values(file: PathLike | None, settings: Settings | None, options: Settings | None) -> dict[str, object]:
-    """What the user set, by key."""
+    """Collect what the user set, by key."""
     for name in options or {}:
         if name not in OPTION_KEYS:
             raise TypeError(f"unexpected keyword argument {name!r}; other settings go in settings={{...}}")
@@ -110,7 +110,7 @@ def given_values(file: PathLike | None, settings: Settings | None, options: Sett
 
 
 def config_from(values: Settings) -> Config:
-    """The user's values, over what their equipment and their kind of site imply."""
+    """Lay the user's values over those that their equipment and their kind of site imply."""
     config = Config().updated(values)
     implied: dict[str, object] = dict(ROOF_DEFAULTS) if config.roof.height_m is not None else {}
     of_ground = (

@@ -87,7 +87,7 @@ def site_from(
     reach_m: float,
     horizon: bool,
 ) -> Site:
-    """One parcel's site. The exclusions and obstacles, as their readers give them, may cover a whole region."""
+    """Return one parcel's site. The exclusions and obstacles, as their readers give them, may cover a whole region."""
     frame, parcel = _local_parcel(parcel_lonlat, name)
     standing = shading_obstacles(obstacles, frame, parcel, reach_m)
     within_reach = shapely.box(*grown(parcel.bounds, reach_m))

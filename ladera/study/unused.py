@@ -29,8 +29,9 @@ def warn_of_unused(
 
 
 def _reasons(config: Config, has_weather_file: bool, places_rows: bool) -> dict[str, str]:
-    """Why settings have no effect, by key or by the start of their keys."""
-    layout, faiman = config.layout, config.energy.temperature_model == "faiman"
+    """List why settings have no effect, by key or by the start of their keys."""
+    layout = config.layout
+    faiman = config.energy.temperature_model == "faiman"
     imposed = bool(layout.pitch_m or layout.gcr)
     rules: list[tuple[bool, Sequence[str], str]] = [
         (True, STRUCTURES[layout.structure].unused_settings, f"with --structure {layout.structure}"),

@@ -86,11 +86,12 @@ def test_series_have_their_totals_and_every_column(folder):
 
 
 def test_a_file_that_is_refused_does_not_hide_the_others(folder, capsys):
-    assert main(["inspect", str(folder / "notes.txt"), str(folder / "site.gpkg"), "--layer", "!pond"]) == 2
+    assert main(["inspect", str(folder / "notes.txt"), str(folder / "site.gpkg"), "lost.tif", "--layer=!pond"]) == 2
     printed, complaint = capsys.readouterr()
-    assert "layer fence: 1 polygons" in printed
+    assert "layer fence: 1 polygon(s)" in printed
     assert "layer pond: not chosen" in printed
     assert "notes.txt is not terrain" in complaint
+    assert "lost.tif does not exist" in complaint
 
 
 def test_a_repeated_flag_adds_layers(folder, capsys):

@@ -159,6 +159,8 @@ def test_a_size_in_a_layer_in_feet_needs_a_unit(attributes, settings):
 
 
 def test_an_attribute_that_may_be_a_buffer_is_named():
-    site, (warning,) = read([shapes(POND, BUFF_DIST=[25])])
+    with collect_accounts() as accounts:
+        site, (warning,) = read([shapes(POND, BUFF_DIST=[25], owner=["Town"])])
+    assert [note["name"] for note in accounts[1].left_out] == ["attribute BUFF_DIST", "attribute owner"]
     assert site.exclusions.area == pytest.approx(1200)
     assert "'BUFF_DIST'" in warning

@@ -52,7 +52,7 @@ def parse_angle(text: str) -> Angle | None:
 
 
 def is_south_or_west(label: str) -> bool:
-    """Whether a label such as 'Long (deg W)' or 'lat_south' says that its unsigned values are south or west."""
+    """Tell whether a label such as 'Long (deg W)' or 'lat_south' says that its unsigned values are south or west."""
     words = re.findall(r"[a-z]+", label.lower())
     names_a_side = any(word in ("s", "w", "south", "west", "sur", "sul", "oeste") for word in words[1:])
     # Such as 'negative west', 'N/S' or 'd m s', which describe a notation.

@@ -17,7 +17,7 @@ WINDOWS_PATH = re.compile(r'"((?:[A-Za-z]:|[^"\\]*)\\[^"\']*\.\w+)"(.*)')
 
 
 def read_config(path: FilePath) -> dict[str, object]:
-    """The file's values by `section.key`, each checked. A file that a setting names is looked for beside it."""
+    """Read the file's values by `section.key`, each checked. A file that a setting names is looked for beside it."""
     file = Path(path).expanduser()
     try:
         document = tomllib.loads("\n".join(map(_as_meant, read_text(path, MAX_SMALL_TEXT_BYTES).split("\n"))))
@@ -40,11 +40,12 @@ def read_config(path: FilePath) -> dict[str, object]:
         Config().updated(values)
     except InputError as error:
         raise InputError(f"In {file.name}, {error}") from error
-    return {key: _beside(file, value) if field_of(key).metadata["path"] else value for key, value in values.items()}
+    paths = {key: _beside(file, value) for key, value in values.items() if field_of(key).metadata["path"]}
+    return values | paths
 
 
 def _as_meant(line: str) -> str:
-    """A line without the slips that have only one meaning: a word processor's marks, True, 0,5 and C:\\new."""
+    """Mend the slips in a line that have only one meaning, such as curly quotes, True or 0,5."""
     line = line.replace("\u00a0", " ")
     setting = SETTING_LINE.fullmatch(line)
     if setting is None:

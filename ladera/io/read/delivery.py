@@ -77,7 +77,8 @@ def opened(path: FilePath) -> Iterator[Delivery]:
 
 def read_each(members: Sequence[Member], read: Callable[[Member], Data], name: str) -> list[Data]:
     """Read every member. Those that hold another kind of data are skipped with a warning, unless all do."""
-    found, skipped = [], []
+    found = []
+    skipped = []
     for member in members:
         try:
             with on_trial():
@@ -113,7 +114,7 @@ def name_of(source: object) -> str:
 
 
 def _packing(file: Path) -> str | None:
-    """'zip', 'tar', 'stream' for one compressed file, 'other' for an archive that we cannot open, or None."""
+    """Tell how a file is packed: 'zip', 'tar', 'stream' (one compressed file), 'other' (unreadable) or None."""
     with file.open("rb") as stream:
         head = stream.read(262)
     if head.startswith(b"PK\x03\x04"):
@@ -145,8 +146,9 @@ def _folder_members(folder: Path, scratch: Path) -> list[Member]:
 
 
 def _files_under(folder: Path) -> list[Path]:
-    """Readable files at any depth, except hidden ones and those in Ladera's own output folders."""
-    files, count = [], 0
+    """List the readable files at any depth, except hidden ones and those in Ladera's own output folders."""
+    files = []
+    count = 0
     for parent, subfolders, names in os.walk(folder):
         count += len(subfolders) + len(names)
         if count > MAX_FOLDER_FILES:
@@ -259,7 +261,7 @@ class _Unpacker:
 
 
 def _zip_index_bytes(file: Path) -> int:
-    """The size of a ZIP's central directory, which zipfile loads whole before anything can be counted."""
+    """Return the size of a ZIP's central directory, which zipfile loads whole before anything can be counted."""
     with file.open("rb") as stream:
         stream.seek(max(0, file.stat().st_size - 2**17))
         tail = stream.read()

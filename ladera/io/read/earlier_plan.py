@@ -39,7 +39,7 @@ class EarlierPlan:
 
 
 def plan_beside(tables: Path) -> EarlierPlan:
-    """The plan whose summary.json is in the same folder as the tables, or an empty one."""
+    """Return the plan whose summary.json is in the same folder as the tables, or an empty one."""
     file = tables.parent / "summary.json"
     if not file.is_file():
         return EarlierPlan()
@@ -54,7 +54,8 @@ def plan_beside(tables: Path) -> EarlierPlan:
         if summary["format_version"] > FORMAT_VERSION:
             raise InputError(f"{file} is from a newer Ladera. Upgrade, or move the tables to a folder of their own.")
         given = {f"{name}.{key}": value for name, keys in summary["config"].items() for key, value in keys.items()}
-        site, energy = summary["site"], summary["energy"]
+        site = summary["site"]
+        energy = summary["energy"]
         return EarlierPlan(
             tables.parent,
             {key: value for key, value in given.items() if key in FIELDS and key not in NOT_CARRIED + FILES},
@@ -68,22 +69,25 @@ def plan_beside(tables: Path) -> EarlierPlan:
 
 
 def read_bays(file: Path) -> tuple[FloatArray, IntArray]:
-    """A plan's bays.geojson: the corners (n, 4, 3) in WGS84, and the id of each bay's table."""
+    """Read a plan's bays.geojson: the corners (n, 4, 3) in WGS84, and the id of each bay's table."""
     try:
         features = json.loads(read_text(file))["features"]
-        corners = np.array([each["geometry"]["coordinates"][0][:4] for each in features], float).reshape(-1, 4, 3)
+        rings = [each["geometry"]["coordinates"][0] for each in features]
+        corners = np.array([ring[:4] for ring in rings], float).reshape(-1, 4, 3)
         return corners, np.array([each["properties"]["table"] for each in features], int)
     except (ValueError, LookupError, TypeError) as error:
         raise InputError(f"{file} is damaged. Plan again, or remove it to check the trackers as straight.") from error
 
 
 def read_finished_ground(file: Path, frame: Frame, bounds: Bounds) -> Ground:
-    """A plan's graded.tif, exactly as it is: no cell is doubted or mended."""
+    """Read a plan's graded.tif exactly as it is, with no repair."""
     try:
         with rasterio.open(file, driver="GTiff") as raster:
             if raster.width * raster.height > MAX_GRADED_CELLS:
                 raise InputError(f"{file} is over the limit of {MAX_GRADED_CELLS:,} cells. Plan again with --grade.")
-            z, to_cell, crs = raster.read(1, masked=True).filled(np.nan), ~raster.transform, pyproj.CRS(raster.crs)
+            z = raster.read(1, masked=True).filled(np.nan)
+            to_cell = ~raster.transform
+            crs = pyproj.CRS(raster.crs)
     except (rasterio.errors.RasterioError, pyproj.exceptions.CRSError, TypeError) as error:
         raise InputError(f"{file} is damaged. Plan again, or remove it to have the ground graded afresh.") from error
 

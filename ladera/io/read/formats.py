@@ -61,7 +61,7 @@ ROWS_SAMPLED = 20
 
 
 def format_of(file: Path, is_named: bool = False) -> Format:
-    """The format of a file. `is_named` says that the user gave this very file, so its suffix counts for more."""
+    """Return the format of a file. `is_named` says that the user gave this very file, so its suffix counts for more."""
     suffix = file.suffix.lower()
     if suffix in SIDE_SUFFIXES:
         return Format.OTHER
@@ -108,9 +108,10 @@ def _xml_format(text: str) -> Format | None:
 
 
 def _is_table(text: str) -> bool:
-    """Whether the text holds WKT, or ends in rows that have numbers and few words."""
+    """Tell whether the text holds WKT, or ends in rows that have numbers and few words."""
     if text.startswith(("<", "{", "[")):
         return False
     rows = [line[:500] for line in text.split("\n") if line.strip()][-ROWS_SAMPLED:]
     numeric = [len(re.findall(r"\d+(?:\.\d+)?", row)) >= max(2, len(re.findall(r"[^\W\d]{3,}", row))) for row in rows]
-    return WKT_SHAPE.search(text) is not None or (sum(numeric) >= 3 and sum(numeric) > 0.7 * len(rows))
+    is_mostly_numbers = sum(numeric) >= 3 and sum(numeric) > 0.7 * len(rows)
+    return is_mostly_numbers or WKT_SHAPE.search(text) is not None

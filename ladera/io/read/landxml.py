@@ -34,7 +34,7 @@ def open_landxml(file: Path) -> LandXml:
 
 
 def listed_points(element: Element, height: float = np.nan) -> FloatArray:
-    """Points (n, 3), easting first, of a PntList3D, or of a PntList2D at a given height."""
+    """Read the points (n, 3), easting first, of a PntList3D, or of a PntList2D at a given height."""
     numbers = np.array((element.text or "").split(), float).reshape(-1, 3 if element.tag == "PntList3D" else 2)
     heights = numbers[:, 2] if element.tag == "PntList3D" else np.full(len(numbers), height)
     return np.column_stack([numbers[:, 1], numbers[:, 0], heights])  # LandXML puts northing first

@@ -61,7 +61,7 @@ class PointList:
 
 
 def column_named(names: list[str], wanted: tuple[str, ...]) -> str | None:
-    """The column with the first of the wanted names, ignoring units and punctuation: 'Coord_X (m)' is x."""
+    """Return the column with the first of the wanted names, ignoring units and punctuation: 'Coord_X (m)' is x."""
     bare = [FILLER_WORDS.sub("", re.sub(r"[(\[].*|[\W_]", " ", plain_name(name))).strip() for name in names]
     bare = [HEMISPHERE_AFTER_NAME.sub(r"\1\2", name) for name in bare]
     return next((names[bare.index(word)] for word in wanted if word in bare), None)
@@ -131,15 +131,21 @@ def _table_under_header(lines: list[str], file: Path) -> pd.DataFrame | None:
 
 def _coordinate_columns(names: list[str]) -> tuple[str, str] | None:
     for east_names, north_names in COLUMN_PAIRS:
-        east, north = column_named(names, east_names), column_named(names, north_names)
+        east = column_named(names, east_names)
+        north = column_named(names, north_names)
         if east and north:
             return east, north
     return None
 
 
+def _is_blank(column: pd.Series) -> bool:
+    return all(cell.lower() in BLANKS for cell in column.to_numpy())
+
+
 def _names_one_coordinate(names: list[str], columns: int) -> bool:
-    """Whether a row is a header that lacks one of the two coordinates, so that no column can be taken by position."""
-    return len(names) == columns and any(column_named(names, axis) for pair in COLUMN_PAIRS for axis in pair)
+    """Tell whether a row is a header with only one of the two coordinates. Its columns cannot be taken by position."""
+    axes = [axis for pair in COLUMN_PAIRS for axis in pair]
+    return len(names) == columns and any(column_named(names, axis) for axis in axes)
 
 
 def _is_coordinate(cell: str) -> bool:
@@ -170,7 +176,7 @@ def _with_header(table: pd.DataFrame, file: Path, order: str | None) -> PointLis
     if column_named(list(table.columns), OUTLINES):
         return PointList(table, np.empty((0, 2)))
     # A GNSS receiver with no grid set writes its grid columns, but leaves them blank.
-    filled = [name for name in table.columns if any(cell.lower() not in BLANKS for cell in table[name].to_numpy())]
+    filled = [name for name in table.columns if not _is_blank(table[name])]
     columns = _coordinate_columns(filled)
     if columns is None:
         raise _no_coordinates(file)
@@ -190,14 +196,16 @@ def _with_header(table: pd.DataFrame, file: Path, order: str | None) -> PointLis
 def _without_header(
     table: pd.DataFrame, numeric: list[bool], file: Path, order: str | None, with_heights: bool
 ) -> PointList:
-    """Columns are X,Y,Z; or P,N,E,Z if a survey's points are numbered. `numeric` describes the first four cells."""
+    """Read columns as X,Y,Z, or as P,N,E,Z if the points are numbered. `numeric` describes the first four cells."""
     names = [name for name in table.columns if _hemisphere_letters(table[name]) is None]
     has_spare_number = sum(numeric) > 2 + with_heights
     numbered = not numeric[0] or (has_spare_number and _are_point_numbers(table[names[0]]))
     if len(names) < numbered + 2 + with_heights:
         raise _no_coordinates(file)
     first, second = names[numbered : numbered + 2]
-    order = order or ("en" if "penz" in file.name.lower() else "ne" if "pnez" in file.name.lower() else None)
+    in_file_name = re.search("p(en|ne)z", file.name.lower())
+    if in_file_name and not order:
+        order = in_file_name[1]
     north_first = order == "ne" if order else numbered and with_heights
     xy, names_hemispheres = _coordinates(table, *((second, first) if north_first else (first, second)), file)
     return PointList(
@@ -210,20 +218,22 @@ def _without_header(
 
 
 def _are_point_numbers(column: pd.Series) -> bool:
-    """Point numbers are whole and seldom repeat. The eastings of a grid are whole too, but repeat."""
+    """Tell whether a column numbers the points. The eastings of a grid are whole numbers too, but they repeat."""
     first = [re.fullmatch(r"(\d{1,9})([.,]0+)?", cell) for cell in column.iloc[:5]]
     numbers = [int(match[1]) for match in first if match]
     if not numbers or len(numbers) < len(first):
         return False
     is_small_or_counting = max(numbers) < 100_000 or set(np.diff(numbers)) == {1}
     if len(column) < 100:  # corners, whose numbers may start again for each lot
-        return is_small_or_counting and (column.nunique() > 0.9 * len(column) or set(np.diff(numbers[:3])) == {1})
+        counts_up = set(np.diff(numbers[:3])) == {1}
+        return is_small_or_counting and (counts_up or column.nunique() > 0.9 * len(column))
     return is_small_or_counting and column.nunique() > 0.9 * len(column)
 
 
 def _coordinates(table: pd.DataFrame, east: str, north: str, file: Path) -> tuple[FloatArray, bool]:
-    """Points (n, 2), easting first, and whether hemisphere letters settled that order."""
-    (x, x_axis), (y, y_axis) = _coordinate(table, east, file), _coordinate(table, north, file)
+    """Return the points (n, 2), easting first, and whether hemisphere letters settled that order."""
+    x, x_axis = _coordinate(table, east, file)
+    y, y_axis = _coordinate(table, north, file)
     if x_axis and x_axis == y_axis:
         raise InputError(f"{file.name} has two columns of {x_axis}ings, by their hemisphere letters. Correct one.")
     xy = np.column_stack([y, x] if x_axis == "north" or y_axis == "east" else [x, y])
@@ -233,14 +243,15 @@ def _coordinates(table: pd.DataFrame, east: str, north: str, file: Path) -> tupl
 
 
 def _coordinate(table: pd.DataFrame, name: str, file: Path) -> tuple[FloatArray, Axis | None]:
-    """One column's values, with the hemisphere from its cells, from the next column or from its header."""
+    """Return one column's values, with the hemisphere from its cells, from the next column or from its header."""
     column = table[name]
     place = list(table.columns).index(name)
     letters = _hemisphere_letters(table.iloc[:, place + 1]) if place + 1 < table.shape[1] else None
     if letters is not None and len(column.iloc[0].replace(",", ".").partition(".")[0].lstrip("-")) <= 3:
         column = (column + " " + letters).rename(name)
     try:
-        values, axis = to_numbers(column, file), None
+        values = to_numbers(column, file)
+        axis = None
     except InputError:
         if all(NUMBER.fullmatch(cell) or not cell for cell in column):
             raise
@@ -262,7 +273,7 @@ def _angles(column: pd.Series, file: Path) -> tuple[FloatArray, Axis | None]:
 
 
 def _hemisphere_letters(column: pd.Series) -> pd.Series | None:
-    """The column, if it holds only N and S, or only E and W."""
+    """Return the column, if it holds only N and S, or only E and W."""
     if column.iloc[0].upper() not in HEMISPHERES:
         return None
     letters = set(column.str.upper())

@@ -21,7 +21,7 @@ class Prj:
 
 
 def prj_beside(file: Path) -> Prj:
-    """What the .prj of the same name says. Empty if there is none."""
+    """Read the .prj of the same name. The result is empty if there is none."""
     names = (file.stem + ".prj", file.stem + ".PRJ", file.name + ".prj")
     prj = next((path for path in map(file.with_name, names) if path.is_file() and path.stat().st_size), None)
     if prj is None:
@@ -35,7 +35,7 @@ def prj_beside(file: Path) -> Prj:
 
 
 def _arcinfo_crs(text: str) -> pyproj.CRS | None:
-    """GDAL reads the keyword form, but rasterio reaches that code only through a grid that has such a file."""
+    """Read an old ArcInfo .prj. rasterio can do that only through a grid that has such a file beside it."""
     from ladera.io.read.dem.gdal import offline, open_raster
 
     with tempfile.TemporaryDirectory(prefix="ladera-") as folder:
@@ -46,7 +46,7 @@ def _arcinfo_crs(text: str) -> pyproj.CRS | None:
 
 
 def _arcinfo_unit(word: str) -> str | float | None:
-    """NO means that no unit is stated, and a number is the count of units in a metre."""
+    """Read the unit of an old ArcInfo .prj. NO means that none is stated, and a number counts the units in a metre."""
     if re.fullmatch(r"\d+\.?\d*", word) and float(word) > 0:
         return 1 / float(word)
     return None if word.upper() == "NO" else word

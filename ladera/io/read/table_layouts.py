@@ -32,8 +32,16 @@ WEATHER_LAYOUTS = (
         stamp="end",
         grid_epsg=3034,
     ),
-    TableLayout("DWD, hourly", "fg_lberg", "time=MESS_DATUM, ghi=FG_LBERG (J/cm2), dhi=FD_LBERG (J/cm2)", 0, "end"),
-    TableLayout("DWD, 10 minutes", "gs_10", "time=MESS_DATUM, ghi=GS_10 (J/cm2), dhi=DS_10 (J/cm2)", 0, "end"),
+    TableLayout(
+        "DWD, hourly",
+        "fg_lberg",
+        "time=MESS_DATUM, ghi=FG_LBERG (J/cm2), dhi=FD_LBERG (J/cm2), temp_air=TT_TU, wind_speed=F",
+        utc_offset_h=0,
+        stamp="end",
+    ),
+    TableLayout(
+        "DWD, 10 minutes", "gs_10", "time=MESS_DATUM, ghi=GS_10 (J/cm2), dhi=DS_10 (J/cm2), temp_air=TT_10", 0, "end"
+    ),
     TableLayout(
         "KNMI, hourly",
         "yyyymmdd q",

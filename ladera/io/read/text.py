@@ -32,19 +32,19 @@ LISTED_NAMES = 12
 
 
 def plain_name(name: str) -> str:
-    """A name in lower case, with no accents and single spaces."""
+    """Return a name in lower case, with no accents and single spaces."""
     letters = (letter for letter in unicodedata.normalize("NFKD", name) if not unicodedata.combining(letter))
     return " ".join("".join(letters).lower().split())
 
 
 def listed(names: Iterable[object]) -> str:
-    """Distinct names, for a message."""
+    """List the first few distinct names, for a message."""
     distinct = [" ".join(str(name).split())[:50] for name in dict.fromkeys(names)]
     return ", ".join(distinct[:LISTED_NAMES]) + (", ..." if len(distinct) > LISTED_NAMES else "")
 
 
 def label_of(cells: Iterable[str]) -> str:
-    """A row's first filled cell, as a plain name."""
+    """Return a row's first filled cell, as a plain name."""
     return plain_name(next(filter(None, cells), "")).replace("_", " ")
 
 
@@ -66,7 +66,8 @@ def read_csv_table(path: FilePath, is_header: Callable[[list[str]], bool]) -> pd
 
 def widest_row_of_names(lines: list[str]) -> list[str]:
     """Guess the header of a table that was not understood, so that a message can list its columns."""
-    rows = (split_cells(line[:10_000], mark) for line in lines[:HEADER_SEARCH_LINES] for mark in DELIMITERS[:-1])
+    opening = [line[:10_000] for line in lines[:HEADER_SEARCH_LINES]]
+    rows = (split_cells(line, mark) for line in opening for mark in DELIMITERS[:-1])
     wordy = [row for row in rows if not any(re.fullmatch(r"[-+\d.,:/ ]+", cell) for cell in row)]
     widest = max(wordy, key=len, default=[])
     return [plain_name(cell) for cell in widest]
@@ -80,7 +81,7 @@ def read_lines(path: FilePath, most: int) -> list[str]:
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
-    """One line's stripped cells; none if it is not CSV."""
+    """Return one line's stripped cells; none if it is not CSV."""
     line = " ".join(line.split()) if delimiter == " " else line
     try:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
@@ -89,9 +90,11 @@ def split_cells(line: str, delimiter: str) -> list[str]:
 
 
 def table_from(lines: list[str], skip: int, delimiter: str, names: list[str], path: FilePath) -> pd.DataFrame:
-    """The lines after the first `skip`, under the given column names. A repeated name gets .1, .2 and so on."""
+    """Return the lines after the first `skip`, under the given column names. A repeated name gets .1, .2 and so on."""
     name = Path(path).name
-    body = [" ".join(line.split()) for line in lines[skip:]] if delimiter == " " else lines[skip:]
+    body = lines[skip:]
+    if delimiter == " ":
+        body = [" ".join(line.split()) for line in body]
     width = max(len(names), 1 + max((line.count(delimiter) for line in body), default=0))
     if width > MAX_CSV_COLUMNS or width * len(body) > MAX_CSV_CELLS:
         raise InputError(
@@ -119,7 +122,8 @@ def table_from(lines: list[str], skip: int, delimiter: str, names: list[str], pa
             "With decimal commas, separate the cells with semicolons."
         )
     keep = filled.any(axis=1)
-    unique = [f"{n}.{names[:i].count(n)}" if n in names[:i] else n for i, n in enumerate(names)]
+    repeats = [names[:place].count(header) for place, header in enumerate(names)]
+    unique = [f"{header}.{count}" if count else header for header, count in zip(names, repeats, strict=True)]
     table = pd.DataFrame(cells[keep, : len(names)], index=line_numbers[keep], columns=unique, dtype=object)
     sample = table.iloc[:: max(1, table.size // 5000)].to_numpy().ravel()
     table.attrs["decimal"] = _decimal_mark(list(sample))
@@ -128,7 +132,7 @@ def table_from(lines: list[str], skip: int, delimiter: str, names: list[str], pa
 
 
 def to_numbers(column: pd.Series, path: FilePath) -> FloatArray:
-    """A column of text as numbers, NaN where blank. The decimal mark is decided by the column, or else its table."""
+    """Read a column of text as numbers, NaN where blank. The column decides the decimal mark, or else its table."""
     codes, distinct = pd.factorize(column.to_numpy(object), use_na_sentinel=False)
     joined = re.sub("[ \u00a0\u202f\u2009'’](?=\\d{3}(?!\\d))", "", "\0".join(map(str, distinct))).replace("−", "-")
     cells = joined.split("\0") if len(distinct) else []
@@ -146,7 +150,7 @@ def to_numbers(column: pd.Series, path: FilePath) -> FloatArray:
 
 
 def _number(cell: str) -> float:
-    """NaN for a blank, and infinity for text that is not a number."""
+    """Read one cell, as NaN if it is blank and as infinity if it is not a number."""
     try:
         return np.inf if "_" in cell else float(cell)
     except ValueError:
@@ -154,7 +158,7 @@ def _number(cell: str) -> float:
 
 
 def _decimal_mark(cells: list[str]) -> str | None:
-    """The decimal mark that some cell proves, as 0,5 and 1.234.567 do. None if every cell could be read both ways."""
+    """Find the decimal mark that some cell proves, as 0,5 does. Return None if all could be read both ways."""
     for mark, other in (",.", ".,"):
         for cell in cells:
             if mark in cell and DECIMAL[mark].fullmatch(cell) and not GROUPED[mark].fullmatch(cell):
@@ -174,7 +178,7 @@ def _with_point(cell: str, mark: str) -> str:
 
 
 def bad_cell(column: pd.Series, bad: np.ndarray, path: FilePath, why: str) -> InputError:
-    """The error for the first bad cell of a column, with its line and its text."""
+    """Return the error for the first bad cell of a column, with its line and its text."""
     first = int(np.argmax(bad))
     where = f" under {column.name!r}" if column.name else ""
     line = f"{column.index.name or 'line'} {column.index[first]}"

@@ -70,8 +70,15 @@ def note_times(clock: pd.DatetimeIndex, step_h: float, has_years: bool = True) -
     open_account().extent |= {**span, "step_min": round(60 * step_h)}
 
 
+def hour_of_24(hour: int, half: str | None) -> int:
+    """Convert an hour to the 24-hour clock. `half` begins with a for am or p for pm, or is None."""
+    if not half:
+        return hour
+    return hour % 12 + (12 if half.startswith("p") else 0)
+
+
 def utc_offset_in(text: str) -> float | None:
-    """Hours ahead of UTC, from a mention such as 'time (UTC)', 'UT+1' or 'GMT-03:30'. None if there is none."""
+    """Find the hours ahead of UTC in a text such as 'time (UTC)', 'UT+1' or 'GMT-03:30', or return None."""
     match = UTC_OFFSET.search(text.lower().replace("−", "-"))
     if match is None:
         return None
@@ -81,9 +88,11 @@ def utc_offset_in(text: str) -> float | None:
 
 
 def zone_offset_h(zone: str) -> float | None:
-    """Hours by which a zone's standard time is ahead of UTC, from '-5', '+05:30', 'UTC+1' or 'Europe/Madrid'."""
+    """Return the hours by which standard time is ahead of UTC in a zone such as '-5', 'UTC+1' or 'Europe/Madrid'."""
     zone = zone.strip().lower()
-    named = next((key for key in zoneinfo.available_timezones() if key.lower() == zone), None) if zone else None
+    if not zone:
+        return None
+    named = next((key for key in zoneinfo.available_timezones() if key.lower() == zone), None)
     if named:
         winter_and_summer = (dt.datetime(2024, month, 1, tzinfo=zoneinfo.ZoneInfo(named)) for month in (1, 7))
         return min(moment.utcoffset() or dt.timedelta() for moment in winter_and_summer) / dt.timedelta(hours=1)
@@ -93,7 +102,7 @@ def zone_offset_h(zone: str) -> float | None:
 
 
 def _counted_times(cells: list[str]) -> pd.DatetimeIndex | None:
-    """Times given as Unix seconds or milliseconds, or as a spreadsheet's days. None for any other column."""
+    """Read Unix seconds or milliseconds, or a spreadsheet's days. Return None for any other column."""
     if len(cells) < 2:
         return None
     if all(map(SPREADSHEET_TIME.fullmatch, cells)):
@@ -113,10 +122,12 @@ def _counted_times(cells: list[str]) -> pd.DatetimeIndex | None:
 def _dates_in_one_order(
     days: list[str], day_of_row: np.ndarray, day_first: bool | None, column: pd.Series, path: FilePath
 ) -> np.ndarray:
-    """Each row's date, read day first or month first: whichever makes every date valid. If both do, it is refused."""
+    """Read the dates day first or month first, whichever makes them all valid. Refuse them if both do."""
     orders = [True, False] if day_first is None else [day_first]
-    readings = sorted((_dates(days, order)[day_of_row] for order in orders), key=lambda dates: np.isnat(dates).sum())
-    best, other = readings[0], readings[-1]
+    readings = [_dates(days, order)[day_of_row] for order in orders]
+    readings.sort(key=lambda dates: np.isnat(dates).sum())
+    best = readings[0]
+    other = readings[-1]
     if np.isnat(best).any():
         raise bad_cell(column, np.isnat(best), path, NOT_A_TIME)
     if not np.isnat(other).any() and (best != other).any():
@@ -138,7 +149,9 @@ def _date(day: str, day_first: bool) -> dt.date | None:
     else:
         month, number, year = parts
     try:
-        century = 0 if len(year) != 2 else 2000 if int(year) < 70 else 1900
+        century = 0
+        if len(year) == 2:
+            century = 2000 if int(year) < 70 else 1900
         date = dt.date(century + int(year), MONTHS.get(month[:3]) or int(month), int(number))
     except (ValueError, OverflowError):
         return None
@@ -146,13 +159,13 @@ def _date(day: str, day_first: bool) -> dt.date | None:
 
 
 def _clock(clock: str) -> tuple[float, float]:
-    """Seconds since midnight, and the UTC offset in seconds; NaN if unreadable, or absent."""
+    """Read a time of day as seconds since midnight, and its UTC offset in seconds. Either may be NaN."""
     match = CLOCK.fullmatch(" ".join(clock.split()))
     if match is None:
         return np.nan, np.nan
     hour, minute, second = (float((part or "0").replace(",", ".")) for part in match.group(1, 2, 3))
     half, utc, sign, offset_h, offset_min = match.group(4, 5, 6, 7, 8)
-    seconds = 3600 * (hour % 12 + 12 * (half == "p") if half else hour) + 60 * minute + second
+    seconds = 3600 * hour_of_24(int(hour), half) + 60 * minute + second
     if minute > 59 or second > 60 or seconds > 86_400 or (half and hour > 12) or int(offset_h or 0) > 14:
         return np.nan, np.nan
     if sign:

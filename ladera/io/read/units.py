@@ -40,7 +40,7 @@ FACTOR = re.compile(r"\s*(0[.,]\d+|10+)\s*[*x]?\s*(\D.*)")  # as in 0.1 m/s
 
 
 def length_unit_m(text: str | None) -> float | None:
-    """Metres in the unit that a name or a label mentions: 'US survey foot', 'Elev_ft', 'Z (cm)'. None for none."""
+    """Return the metres in the unit that a label such as 'Elev_ft' or 'Z (cm)' mentions, or None."""
     words = " ".join(re.findall(r"[a-z]+", plain_name((text or "")[:200])))
     return next((metres for spelling, metres in LENGTHS_M.items() if re.search(rf"\b({spelling})\b", words)), None)
 
@@ -52,7 +52,7 @@ def split_factor(unit: str) -> tuple[float, str]:
 
 
 def in_w_m2(values: FloatArray, unit: str, step_h: float) -> FloatArray | None:
-    """Irradiance from a power, or from the energy in one step. None if the unit is neither."""
+    """Convert a power, or the energy in one step, to W/m². Return None if the unit is neither."""
     spelling = _spelling(unit)
     if spelling in ENERGY_J_M2:
         return values * (ENERGY_J_M2[spelling] / (3600 * step_h))
@@ -60,7 +60,7 @@ def in_w_m2(values: FloatArray, unit: str, step_h: float) -> FloatArray | None:
 
 
 def in_celsius(values: FloatArray, unit: str) -> FloatArray | None:
-    """None if the unit is not one of temperature."""
+    """Convert temperatures to °C. Return None if the unit is not one of temperature."""
     if (scale := TEMPERATURE_SCALES.get(_spelling(unit))) is None:
         return None
     freezing, per_kelvin = scale
@@ -68,7 +68,7 @@ def in_celsius(values: FloatArray, unit: str) -> FloatArray | None:
 
 
 def in_m_s(values: FloatArray, unit: str) -> FloatArray | None:
-    """None if the unit is not one of speed."""
+    """Convert speeds to m/s. Return None if the unit is not one of speed."""
     factor = SPEED_M_S.get(_spelling(unit))
     return None if factor is None else values * factor
 
@@ -83,7 +83,7 @@ def is_speed_unit(text: str) -> bool:
 
 
 def _spelling(unit: str) -> str:
-    """'W/m²', 'W m**-2' and 'watts per square metre' are all 'wm2'."""
+    """Reduce a unit to one spelling: 'W/m²', 'W m**-2' and 'watts per square metre' are all 'wm2'."""
     text = plain_name(unit[:60]).strip("()[] ")
     for word, short in WORDS:
         text = re.sub(word, short, text)

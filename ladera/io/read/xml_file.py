@@ -32,7 +32,7 @@ class _PlainTree(TreeBuilder):
 
 
 def read_xml(path: FilePath, most_elements: int = MAX_XML_ELEMENTS) -> Element:
-    """The root element, with bare tag names."""
+    """Read the root element, with bare tag names."""
     file = existing_file(path, MAX_TEXT_BYTES)
     data = file.read_bytes()
     if data.count(b"<") - data.count(b"</") > most_elements:
@@ -50,12 +50,12 @@ def read_xml(path: FilePath, most_elements: int = MAX_XML_ELEMENTS) -> Element:
 
 
 def texts(element: Element, tag: str) -> Iterator[str]:
-    """The text of every element of a name, at any depth."""
+    """Return the text of every element of a name, at any depth."""
     return ((found.text or "").strip() for found in element.iter(tag))
 
 
 def xml_text(data: bytes, name: str) -> str:
-    """The text of an XML file, in the encoding that it declares."""
+    """Return the text of an XML file, in the encoding that it declares."""
     declared = re.match(rb"""<\?xml[^>]{1,40}encoding=["']((?!utf)[\w-]+)""", data, re.IGNORECASE)
     try:
         return (data.decode(declared[1].decode()) if declared else decode(data, name)).lstrip()

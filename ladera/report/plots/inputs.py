@@ -18,11 +18,13 @@ from ladera.terrain.frame import Frame
 from ladera.terrain.ground import Ground
 from ladera.terrain.outlines import in_frame, parts_of
 
-WIDTH_IN, MAP_IN, SERIES_IN = 11.0, 7.5, 3.0
+WIDTH_IN = 11.0
+MAP_IN = 7.5
+SERIES_IN = 3.0
 PIXELS_ACROSS = 600
 LAYER_COLOURS = ("#c1121f", "#0353a4", "#111111", "#7b2cbf", "#e85d04", "#008080", "#d6249f", "#6b4226")
 LAYERS_NAMED = 16
-LAND = ListedColormap(colormaps["gist_earth"](np.linspace(0.45, 0.97)))  # without the blue, which reads as water
+LAND = ListedColormap(colormaps["gist_earth"](np.linspace(0.45, 0.92)))  # without the blue, which reads as water
 GAP_COLOUR = "#9e9e9e"
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from contextlib import suppress
+from itertools import chain, repeat
 from typing import Any
 
 NAMED_IN_SHORT = 6
@@ -39,7 +40,11 @@ def account_rows(account: dict[str, Any]) -> list[tuple[str, str]]:
         "left out": [f"{', '.join(names)}: {why}" for why, names in _by_reason(account).items()],
         "repairs": [f"{note['name']}: {note['what']}" for note in account["repairs"]],
     }
-    return [(label * (n == 0), line) for label, texts in lines.items() for n, line in enumerate(texts) if line]
+    rows: list[tuple[str, str]] = []
+    for label, texts in lines.items():
+        labels = chain([label], repeat(""))
+        rows += zip(labels, filter(None, texts), strict=False)
+    return rows
 
 
 def account_in_short(account: dict[str, Any]) -> str:

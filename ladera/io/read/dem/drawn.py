@@ -23,7 +23,15 @@ from ladera.io.read.dem.ground_layers import (
 from ladera.io.read.dem.heights import height_column, height_unit, heights_in
 from ladera.io.read.dem.surveyed import SurveyedGround, joined
 from ladera.io.read.formats import Format
-from ladera.io.read.shapes.features import FLAT_TEXT, REFERENCE, SPOT_TEXT, Features, note_layers, note_unread
+from ladera.io.read.shapes.features import (
+    FLAT_TEXT,
+    REFERENCE,
+    SPOT_TEXT,
+    Features,
+    note_layers,
+    note_other_attributes,
+    note_unread,
+)
 from ladera.io.read.shapes.selection import layer_names, on_layers, only_layers
 from ladera.io.read.shapes.source import read_shape_file
 from ladera.io.read.text import listed, plain_name
@@ -124,6 +132,7 @@ def _surface(features: Features, config: InputConfig) -> SurveyedGround | None:
     )
     is_used = is_face if is_mesh else is_used
     note_layers(table[is_used], "ground")
+    note_other_attributes(table)
     note_layers(table[~is_used], None, "the mesh is the ground" if is_mesh else "not part of the ground")
     layers = table["layer"][is_used]
     if layers.nunique() > 1 and config.dem_layer is None:

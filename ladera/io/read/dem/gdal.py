@@ -24,7 +24,7 @@ MAX_VRT_DEPTH = 8
 
 
 def offline() -> rasterio.Env:
-    """GDAL's settings while it reads our inputs. The first two stop any request that a side file might still cause."""
+    """Set GDAL up to read inputs from disk alone, so that no side file can cause a request."""
     return rasterio.Env(
         CPL_VSIL_CURL_ALLOWED_FILENAME="none",
         GDAL_HTTP_PROXY="offline://",
@@ -35,7 +35,7 @@ def offline() -> rasterio.Env:
 
 
 def open_raster(source: Path | bytes) -> Any:
-    """An open dataset. Call it within `offline`."""
+    """Open a dataset. Call it within `offline`."""
     with warnings.catch_warnings(action="ignore", category=rasterio.errors.NotGeoreferencedWarning):
         if isinstance(source, bytes):
             memory = rasterio.MemoryFile(source)
@@ -60,7 +60,7 @@ def _open_file(file: Path, seen: set[Path], depth: int) -> Any:
 
 
 def _check_sources(vrt: Path, seen: set[Path], depth: int) -> None:
-    """Every source of a VRT must be a raster on disk."""
+    """Refuse a VRT unless every one of its sources is a raster on disk."""
     if depth > MAX_VRT_DEPTH or len(seen) > MAX_TILES:
         raise InputError(f"{vrt.name} refers to itself, or to over {MAX_TILES:,} files. Build it again from its tiles.")
     for element in read_xml(vrt).iter():

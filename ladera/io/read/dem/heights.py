@@ -25,7 +25,7 @@ UNIT_COLUMN = re.compile(r"(contour|elev\w*|height|z)?[ _]?uni(ts?)?")
 
 
 def height_column(table: pd.DataFrame, name: str, chosen: str | None, may_guess: bool = False) -> str | None:
-    """The column of heights: `chosen` by the user, or else found by its name.
+    """Find the column of heights: the one `chosen` by the user, or else by its name.
 
     With `may_guess`, the only numeric column that is not an identifier or a length is taken, with a warning.
     """
@@ -66,22 +66,28 @@ def _in_place_of_level(level: str, varying: list[str], table: pd.DataFrame, name
             f"{name} has only 0 under {level!r}, and may have its heights in {listed(possible)}. "
             "Choose with --set input.z_field=NAME."
         )
+    if is_zero:
+        warn(
+            f"{name} has only 0 under {level!r}, so its ground is level. Check that it was exported with heights.",
+            leads=True,
+        )
     return level
 
 
 def heights_in(column: pd.Series, name: str) -> FloatArray:
-    """An attribute's values as numbers."""
+    """Read an attribute's values as numbers."""
     if pd.api.types.is_numeric_dtype(column):
         return column.to_numpy(float, na_value=np.nan)
     return to_numbers(column.fillna("").set_axis(pd.RangeIndex(1, len(column) + 1, name="feature")), name)
 
 
 def height_unit(table: pd.DataFrame, column: str) -> str | float | None:
-    """The unit in the column's name, in metres, or else the text of a column of units."""
+    """Return the unit in the column's name, in metres, or else the text of a column of units."""
     if unit_m := length_unit_m(column):
         return unit_m
     units_column = next((other for other in table.columns if UNIT_COLUMN.fullmatch(plain_name(other))), None)
-    units = set() if units_column is None else set(map(str, table[units_column].dropna())) - {""}
+    cells = [] if units_column is None else table[units_column].dropna()
+    units = set(map(str, cells)) - {""}
     if len(units) > 1:
         return "several units"
     return units.pop() if units else None

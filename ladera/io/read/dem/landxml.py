@@ -1,6 +1,7 @@
 """The surfaces of a LandXML file."""
 
 import dataclasses
+from itertools import pairwise
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -21,7 +22,7 @@ CONTOURS = "SourceData/Contours/Contour"
 
 
 def read_landxml(file: Path, surface_name: str | None) -> SurveyedGround:
-    """One surface: its triangles, or else the contours and points that define it. With no surface, the CgPoints."""
+    """Read one surface as its triangles, or else its contours and points. With no surface, read the CgPoints."""
     document = open_landxml(file)
     element = _chosen(document.root, file.name, surface_name)
     try:
@@ -42,10 +43,11 @@ def read_landxml(file: Path, surface_name: str | None) -> SurveyedGround:
 
 
 def _chosen(root: Element, name: str, wanted: str | None) -> Element | None:
-    """The surface of the wanted name, or the only one. With no name given, a TIN wins over bare source data."""
-    tins = [one for one in root.iter("Surface") if one.find(TIN_POINTS) is not None]
+    """Return the surface of the wanted name, or the only one. With no name given, a TIN wins over bare source data."""
+    everything = list(root.iter("Surface"))
+    tins = [one for one in everything if one.find(TIN_POINTS) is not None]
     paths = (TIN_POINTS, SOURCE_POINTS, BREAKLINES, CONTOURS)
-    surfaces = [one for one in root.iter("Surface") if any(one.find(path) is not None for path in paths)]
+    surfaces = [one for one in everything if any(one.findall(path) for path in paths)]
     named = [one for one in surfaces if plain_name(one.get("name", "")) == plain_name(wanted or "")]
     matches = named if wanted else tins or surfaces
     if surfaces and len(matches) != 1:
@@ -75,8 +77,13 @@ def _tin(surface: Element, name: str) -> SurveyedGround:
     visible = (
         [index[id_] for id_ in (face.text or "").split()] for face in faces if face.get("i") not in ("1", "true")
     )
-    triangles = [(face[0], face[n - 1], face[n]) for face in visible for n in range(2, len(face))]
+    triangles = [triangle for face in visible for triangle in _fan(face)]
     return SurveyedGround(name, _points(marks), np.array(triangles, int).reshape(-1, 3) if faces else None)
+
+
+def _fan(face: list[int]) -> list[tuple[int, ...]]:
+    """Split a face into triangles that share its first corner."""
+    return [(face[0], *side) for side in pairwise(face[1:])]
 
 
 def _source_data(surface: Element, name: str) -> SurveyedGround:

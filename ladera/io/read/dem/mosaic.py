@@ -57,7 +57,7 @@ class Dem:
         return bool(systems.overlapping(self._boxes, lonlat).any())
 
     def ground(self, frame: Frame, bounds: Bounds) -> Ground:
-        """The ground over part of a frame, on the DEM's own grid, and as far as the DEM reaches."""
+        """Return the ground over part of a frame, on the DEM's own grid, and as far as the DEM reaches."""
         with account_for(self.name, "terrain", resume=True):
             return self._checked_ground(frame, bounds)
 
@@ -88,7 +88,7 @@ class Dem:
         return ground
 
     def far_ground(self, frame: Frame, near: Bounds) -> Ground | None:
-        """Coarse ground for the horizon. None if the DEM has nothing beyond `near`."""
+        """Read coarse ground for the horizon. Return None if the DEM has nothing beyond `near`."""
         reach_m = HORIZON_REACH_M
         while True:
             bounds = (near[0] - reach_m, near[1] - reach_m, near[2] + reach_m, near[3] + reach_m)
@@ -117,7 +117,7 @@ class Dem:
         return np.array([raster.lonlat_bounds for raster in self.rasters], float)
 
     def _windows(self, frame: Frame, bounds: Bounds, most_cells: int) -> list[tuple[Raster, Window]]:
-        """The rasters under part of a frame, finest first, and what to read of each."""
+        """Return the rasters under part of a frame, finest first, and what to read of each."""
         lonlat = _lattice(frame, bounds)
         unwrapped = np.column_stack(
             [frame.longitude + (lonlat[:, 0] - frame.longitude + 180) % 360 - 180, lonlat[:, 1]]
@@ -137,7 +137,7 @@ def _cells(found: list[tuple[Raster, Window]]) -> int:
 
 
 def _is_enough(raster: Raster, window: Window, lonlat: FloatArray) -> bool:
-    """Whether one raster reaches all these points, and has no void in its window."""
+    """Tell whether one raster reaches all these points, and has no void in its window."""
     cells = raster.cells_at(lonlat)
     reaches = ((cells >= 1) & (cells <= np.array(raster.shape[::-1]) - 2)).all()
     return bool(reaches and np.isfinite(quality.without_false_floors(raster, window, False)).all())
@@ -152,7 +152,8 @@ def _merged(found: list[tuple[Raster, Window]], frame: Frame, bounds: Bounds, mo
     """Join the rasters on the grid of the first. Voids are reported only for the site, not for the far horizon."""
     grid, window = found[0]
     if len(found) == 1:
-        z, tile = quality.without_false_floors(grid, window, is_site), None
+        z = quality.without_false_floors(grid, window, is_site)
+        tile = None
     else:
         corners = [_corners_on(grid, raster, part) for raster, part in found]
         window = grid.window_over(np.vstack(corners), most_cells, clipped=False) or window
@@ -175,13 +176,13 @@ def _merged(found: list[tuple[Raster, Window]], frame: Frame, bounds: Bounds, mo
 
 
 def _corners_on(grid: Raster, raster: Raster, part: Window) -> FloatArray:
-    """Where the centres of a window's corner cells are on another raster's grid."""
+    """Locate the centres of a window's corner cells on another raster's grid."""
     span = UNIT_SQUARE * (part.columns - 1, part.rows - 1)
     return grid.cells_at(raster.lonlat_at(part.to_grid(span)))
 
 
 def _lined_up(z: FloatArray, heights: FloatArray, corners: FloatArray) -> Patch | None:
-    """Where a raster's heights go in `z`, if its cells are those of `z`. `corners` (4, 2) are its own, in `z`."""
+    """Find where a raster's heights go in `z`, if the two share a grid. `corners` (4, 2) are its own, in `z`."""
     rows, columns = heights.shape
     left, top = np.round(corners[0]).astype(int)
     expected = UNIT_SQUARE * (columns - 1, rows - 1) + (left, top)
@@ -197,10 +198,11 @@ def _interpolated(
     target: tuple[Raster, Window],
     source: tuple[Raster, Window],
 ) -> Patch:
-    """A raster's heights, interpolated at the cells of `z` that are still empty."""
+    """Return a raster's heights, interpolated at the cells of `z` that are still empty."""
     from scipy.ndimage import map_coordinates
 
-    (grid, window), (raster, part) = target, source
+    grid, window = target
+    raster, part = source
     margin = np.ceil(np.ptp(corners, axis=0) / min(part.rows, part.columns)) + 2
     left, top = np.maximum(corners.min(axis=0) - margin, 0).astype(int)
     right, bottom = (corners.max(axis=0) + margin).astype(int)

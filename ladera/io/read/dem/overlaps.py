@@ -9,6 +9,7 @@ import shapely
 from ladera.arrays import Bounds, FloatArray
 from ladera.errors import InputError, warn
 from ladera.io.account import note_left_out
+from ladera.io.crs import bounds_of
 from ladera.io.read.dem.raster import Raster
 from ladera.io.read.dem.surveyed import SurveyedGround
 from ladera.io.read.text import listed
@@ -50,7 +51,8 @@ def check_rasters_agree(rasters: list[Raster], site: Bounds) -> None:
         on_site = shared & shapely.box(*site)
         if first >= second or shared.area < SAME_GROUND_SHARE * smaller or on_site.area == 0:
             continue
-        fine, coarse = rasters[first], rasters[second]
+        fine = rasters[first]
+        coarse = rasters[second]
         if coarse.cell_m > SAME_CELL_RATIO * fine.cell_m:
             if shared.area > COVERED_SHARE * larger:
                 warn(f"{fine.name} and {coarse.name} cover the same ground. {fine.name} is finer, and was used.")
@@ -69,7 +71,7 @@ def check_surveys_agree(surfaces: list[SurveyedGround]) -> None:
     from scipy.spatial import KDTree
 
     samples = [one.points[:: max(1, len(one.points) // SAMPLED_POINTS)] for one in surfaces]
-    boxes = np.array([shapely.box(*points[:, :2].min(axis=0), *points[:, :2].max(axis=0)) for points in samples])
+    boxes = np.array([shapely.box(*bounds_of(points)) for points in samples])
     for first, second in shapely.STRtree(boxes).query(boxes).T:
         shared = boxes[first] & boxes[second]
         if first >= second or shared.area <= SAME_GROUND_SHARE * max(boxes[first].area, boxes[second].area):

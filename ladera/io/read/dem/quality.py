@@ -29,7 +29,7 @@ MOST_BLUNDER_SHARE = 0.02  # of a large survey; more such points are vegetation,
 
 
 def without_false_floors(raster: Raster, window: Window, is_reported: bool) -> FloatArray:
-    """A window's heights, with NaN where an undeclared value fills a void."""
+    """Return a window's heights, with NaN where an undeclared value fills a void."""
     z = raster.heights(window)
     for floor_m in grid_blunders.false_floors(z, raster.unit_m) if raster.finds_voids else []:
         row, column = np.nonzero(z == floor_m)
@@ -96,7 +96,7 @@ def check_pinholes(ground: Ground, fill: bool, name: str) -> None:
 
 
 def warn_of_tile_steps(ground: Ground, frame: Frame, tile: IntArray, names: list[str]) -> None:
-    """Neither tile is changed, since nothing shows which one is right."""
+    """Warn where two tiles meet at a step. Neither is changed, since nothing shows which one is right."""
     for seam in grid_blunders.steps_between_tiles(ground.z, tile, ground.resolution_m):
         first, second = (names[number] for number in seam.tiles)
         place = _cells_text(ground, frame, np.array(seam.cell[:1]), np.array(seam.cell[1:]))
@@ -128,7 +128,7 @@ class SurveyCheck:
     repairs: frozenset[Repair] = ALL_REPAIRS
 
     def without_unlevelled(self, surface: SurveyedGround) -> SurveyedGround:
-        """A point that was never levelled is exported at height 0, or with a mark such as -99."""
+        """Drop the points that were never levelled, which are exported at height 0 or with a mark such as -99."""
         is_unlevelled = point_blunders.unlevelled_points(surface.points[:, 2], self.z_unit_m)
         if surface.line is not None:  # a whole line at 0 is the shore, since plan linework has been left out already
             is_unlevelled &= ~point_blunders.on_contours(surface.points, surface.line) | (surface.points[:, 2] != 0)

@@ -43,7 +43,7 @@ class Window:
     step: int = 1
 
     def from_grid(self, cells: FloatArray) -> FloatArray:
-        """Columns and rows (n, 2) of the grid as those of the window."""
+        """Convert columns and rows (n, 2) of the grid to those of the window."""
         return (cells - (self.column, self.row) - self.step // 2) / self.step
 
     def to_grid(self, cells: np.ndarray) -> FloatArray:
@@ -72,43 +72,45 @@ class Raster:
         return DEGREE_M * math.sqrt(square_degrees / math.prod(self.shape))
 
     def cells_at(self, lonlat: FloatArray) -> FloatArray:
-        """Column and row (n, 2) of points in WGS84. They are whole numbers at cell centres."""
+        """Return the column and row (n, 2) of points in WGS84. They are whole numbers at cell centres."""
         x, y = systems.from_lonlat(self.crs, lonlat).T
         if self._in_degrees:
             middle = self.transform.c + self.transform.a * self.shape[1] / 2
             first = middle + (x[0] - middle + 180) % 360 - 180
             x = first + (x - first + 180) % 360 - 180
-        a, b, c, d, e, f = tuple(~self.transform)[:6]
-        return np.column_stack([a * x + b * y + c, d * x + e * y + f]) - 0.5
+        return _transformed(~self.transform, x, y) - 0.5
 
     def lonlat_at(self, cells: FloatArray) -> FloatArray:
-        """The reverse of `cells_at`."""
+        """Return the longitude and latitude (n, 2) of some columns and rows."""
         column, row = (cells + 0.5).T
-        a, b, c, d, e, f = tuple(self.transform)[:6]
-        return systems.to_lonlat(self.crs, np.column_stack([a * column + b * row + c, d * column + e * row + f]))
+        return systems.to_lonlat(self.crs, _transformed(self.transform, column, row))
 
     def window_over(self, cells: FloatArray, most_cells: int, clipped: bool = True) -> Window | None:
-        """The finest window of up to `most_cells` around some columns and rows (n, 2). None if they miss the raster."""
+        """Find the finest window of up to `most_cells` around some columns and rows (n, 2), or None if they miss."""
         if not np.isfinite(cells).all():
             return None
-        low, high = np.floor(cells.min(axis=0)) - 1, np.ceil(cells.max(axis=0)) + 2
+        low = np.floor(cells.min(axis=0)) - 1
+        high = np.ceil(cells.max(axis=0)) + 2
         if clipped:
-            low, high = np.maximum(low, 0), np.minimum(high, self.shape[::-1])
+            low = np.maximum(low, 0)
+            high = np.minimum(high, self.shape[::-1])
         if (high - low < 2).any():
             return None
-        step = min(math.ceil(math.sqrt((high - low).prod() / most_cells)), int((high - low).min() // 2))
-        columns, rows = ((high - low) // step).astype(int).tolist()
+        size = high - low
+        finest_step = math.ceil(math.sqrt(size.prod() / most_cells))
+        step = min(finest_step, int(size.min() // 2))
+        columns, rows = (size // step).astype(int).tolist()
         return Window(int(low[0]), int(low[1]), columns, rows, step)
 
     def cells_decoded(self, window: Window) -> float:
-        """How many cells GDAL must decode to read a window. It decodes a whole block even for one cell."""
+        """Count the cells that GDAL must decode to read a window. It decodes a whole block even for one cell."""
         if self.has_overviews:
             return 4.0 * window.rows * window.columns
         high, wide = self.block_shape
         return window.rows * min(window.step, high) * max(wide, window.columns * min(window.step, wide))
 
     def heights(self, window: Window) -> FloatArray:
-        """Metres, with NaN for no data, in a window that is inside the raster."""
+        """Read the heights in metres, with NaN for no data, in a window that is inside the raster."""
         z = self._values(window)
         if self.finds_voids and (z == 0).any() and self._zero_is_void(z):
             note_repair("voids", f"{self.name} has a border of zeros, which was read as no data.")
@@ -152,9 +154,16 @@ class Raster:
         return {**self.__dict__, "source": geotiff_copy(self.source, self.name)}
 
 
+def _transformed(transform: Affine, x: FloatArray, y: FloatArray) -> FloatArray:
+    """Apply a geotransform to some coordinates, and return points (n, 2)."""
+    new_x = transform.a * x + transform.b * y + transform.c
+    new_y = transform.d * x + transform.e * y + transform.f
+    return np.column_stack([new_x, new_y])
+
+
 @lru_cache(maxsize=OPEN_FILES)
 def _opened(source: Path | bytes, version: object, thread: int) -> Any:
-    """An open dataset, cached for each thread, since GDAL handles cannot be shared between threads."""
+    """Open a dataset once for each thread, since GDAL handles cannot be shared between threads."""
     return open_raster(source)
 
 
@@ -162,7 +171,7 @@ atexit.register(_opened.cache_clear)  # rasterio 1.5 prints an error if it must 
 
 
 def geotiff_copy(dataset: Any, name: str) -> bytes:
-    """A dataset as the bytes of a file, which can outlive it or be sent to a worker."""
+    """Copy a dataset to the bytes of a file, which can outlive it or be sent to a worker."""
     if math.prod(dataset.shape) > MAX_GROUND_CELLS:
         raise InputError(f"{name} is too large to hold in memory. Unpack or save it as a file, and give its path.")
     with rasterio.Env(), rasterio.MemoryFile() as memory:
@@ -180,10 +189,11 @@ def read_raster(source: Any, name: str, config: InputConfig, prj: Prj | None = N
 
 def _described(dataset: Any, source: Any, name: str, config: InputConfig, prj: Prj) -> Raster:
     _check_holds_heights(dataset, name, config)
-    a, b, c, d, e, f = tuple(dataset.transform)[:6]
     column, row = np.array([[0, 1, 1, 0], [0, 0, 1, 1]]) * [[dataset.width], [dataset.height]]
-    bounds = systems.bounds_of(np.column_stack([a * column + b * row + c, d * column + e * row + f]))
-    in_degrees = max(map(abs, bounds)) <= 360 and abs(a) < 0.01  # no site grid has cells under a centimetre
+    bounds = systems.bounds_of(_transformed(dataset.transform, column, row))
+    in_degrees = (
+        max(map(abs, bounds)) <= 360 and abs(dataset.transform.a) < 0.01
+    )  # no site grid has cells under a centimetre
     stated = systems.stated_crs(dataset.crs and dataset.crs.to_wkt()) or prj.crs
     crs = dem_crs(name, stated, bounds, in_degrees, config)
     check_on_the_earth(name, crs, bounds)

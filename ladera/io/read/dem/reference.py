@@ -23,7 +23,7 @@ def dem_crs(
     config: InputConfig,
     file_unit_m: float | None = None,
 ) -> pyproj.CRS:
-    """--dem-crs, else the file's own, else the site grid of --origin."""
+    """Choose the DEM's coordinate system: --dem-crs, else the file's own, else the site grid of --origin."""
     given = systems.given_crs(config.dem_crs, "--dem-crs")
     if given and given.is_projected and stated and stated.is_geographic and in_degrees:
         warn(f"{name} is in degrees, as it says, so --dem-crs {config.dem_crs} was not applied to it.")
@@ -68,7 +68,7 @@ def check_on_the_earth(name: str, crs: pyproj.CRS, bounds: Bounds) -> None:
 
 
 def height_scale(name: str, crs: pyproj.CRS, stated_unit: str | float | None, config: InputConfig) -> float:
-    """Metres in a unit of height: from the settings, or else from `stated_unit` (a name, or metres) or the CRS."""
+    """Return the metres in a unit of height, from the settings, `stated_unit` (a name, or metres) or the CRS."""
     if config.z_scale and config.z_unit:
         raise InputError("--z-unit and input.z_scale were both given. Give one.")
     if config.z_scale or config.z_unit:

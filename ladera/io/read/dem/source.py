@@ -68,7 +68,9 @@ def _opened(source: DemSource, config: InputConfig) -> Dem:
     paths = [source] if isinstance(source, str | os.PathLike) else source
     if not isinstance(paths, Sequence) or not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("The DEM must be a path, a folder, a list of paths or an open rasterio dataset.")
-    name = Path(paths[0]).absolute().name + (f" and {len(paths) - 1:,} more" if len(paths) > 1 else "")
+    name = Path(paths[0]).absolute().name
+    if len(paths) > 1:
+        name += f" and {len(paths) - 1:,} more"
     _check_tile_count(len(paths), name)
     with ExitStack() as stack:
         deliveries = [stack.enter_context(opened(path)) for path in paths]
@@ -79,7 +81,7 @@ def _opened(source: DemSource, config: InputConfig) -> Dem:
 
 
 def _candidate_groups(delivery: Delivery) -> list[Files]:
-    """The files that may be terrain, in groups of one kind, most likely first."""
+    """Return the files that may be terrain, in groups of one kind, most likely first."""
     kinds = {member: _terrain_format(member.path, delivery.is_single) for member in delivery.members}
     if delivery.is_single:
         return [kinds]
@@ -88,7 +90,8 @@ def _candidate_groups(delivery: Delivery) -> list[Files]:
     xyz: Files = {
         one: kind for one, kind in kinds.items() if kind is Format.TABLE and one.path.suffix.lower() == ".xyz"
     }
-    groups = [*groups[:2], xyz, *({one: group[one] for one in group if one not in xyz} for group in groups[2:])]
+    others = [{one: group[one] for one in group if one not in xyz} for group in groups[2:]]
+    groups = [*groups[:2], xyz, *others]
     if not any(groups):
         raise InputError(
             f"{delivery.name} holds no terrain files, such as GeoTIFF, ASC, XYZ or LAS. Name the DEM itself."
@@ -119,7 +122,8 @@ def _from_best_group(delivery: Delivery, name: str, config: InputConfig) -> Dem:
             first_error = first_error or error
             continue
         note_members(delivery, files, "terrain")
-        unused = [one.name for group in groups[number + 1 :] for one, kind in group.items() if kind in ALSO_TERRAIN]
+        later = [entry for group in groups[number + 1 :] for entry in group.items()]
+        unused = [one.name for one, kind in later if kind in ALSO_TERRAIN]
         if unused:
             used = listed(member.name for member in files)
             warn(f"The terrain of {name} was read from {used}, not from {listed(unused)}. To use another, name it.")
@@ -167,7 +171,7 @@ def _check_tile_count(count: int, name: str) -> None:
 
 
 def _in_plain_text(member: Member, scratch: Path) -> Member:
-    """GDAL cannot read an ASCII grid that an editor saved with a byte-order mark, so it gets a copy without one."""
+    """Copy an ASCII grid that an editor saved with a byte-order mark, since GDAL cannot read it so."""
     with member.path.open("rb") as stream:
         if not stream.read(3).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             return member
@@ -181,7 +185,7 @@ def _in_plain_text(member: Member, scratch: Path) -> Member:
 
 
 def _held_in_memory(rasters: list[Raster], temporary: set[Path], name: str) -> list[Raster]:
-    """The rasters, with a copy in memory of each whose file is about to be deleted."""
+    """Return the rasters, with a copy in memory of each whose file is about to be deleted."""
     if sum(math.prod(raster.shape) for raster in rasters if raster.source in temporary) > MAX_UNPACKED_CELLS:
         raise InputError(f"{name} unpacks to over the limit of {MAX_UNPACKED_CELLS:,} cells. Unpack it to a folder.")
     held = []

@@ -39,7 +39,8 @@ from ladera.terrain.triangles import densified, gridded, plan_areas, thinned, tr
 
 TRIANGULATED_POINTS = 1_000_000  # about 15 s and 1 GB; more are thinned
 GRID_CELLS = 16_000_000
-FINEST_CELL_M, COARSEST_CELL_M = 0.5, 2.0
+FINEST_CELL_M = 0.5
+COARSEST_CELL_M = 2.0
 CELLS_BETWEEN_POINTS = 4  # so that the grid keeps the creases between triangles
 OFF_GRID_CELLS = 0.02  # what rounding in a text file may do to a regular grid
 BRIDGED_M = 50.0  # under a barn or a copse, where there are no points, the ground may be taken as even
@@ -47,7 +48,7 @@ CONTOURS_BRIDGED_M = 500.0  # a gap between contours is level ground, not missin
 
 
 def read_survey(files: dict[Member, Format], name: str, config: InputConfig) -> Dem:
-    """One DEM from survey files. Tiles of gridded points stay separate rasters, and any others are joined."""
+    """Make one DEM from survey files. Tiles of gridded points stay separate rasters, and any others are joined."""
     announce(f"Reading {name}")
     surfaces = _read_files(files, name, config)
     if len(surfaces) > 1 and all(map(_regular_grid, surfaces)):
@@ -132,7 +133,8 @@ def _as_dem(surface: SurveyedGround, config: InputConfig) -> Dem:
         lonlat = systems.to_lonlat(crs, surface.points)
         frame = Frame(float(lonlat[0, 1]), float(lonlat[0, 0]))
         local = frame.from_lonlat(np.column_stack([lonlat, surface.points[:, 2]]))
-        surface, crs = dataclasses.replace(surface, points=local), frame.crs
+        surface = dataclasses.replace(surface, points=local)
+        crs = frame.crs
 
     unit_m = systems.unit_m(crs)
     points, faces = _meshed(surface, quality.SurveyCheck(unit_m, z_unit_m, None if survey_crs else crs, config.repairs))
@@ -153,7 +155,9 @@ def _referenced(surface: SurveyedGround, config: InputConfig) -> tuple[SurveyedG
 
     Returns the surface, its coordinate system, and the metres in the file's unit of height.
     """
-    name, xy, bounds = surface.name, surface.points[:, :2], systems.bounds_of(surface.points)
+    name = surface.name
+    xy = surface.points[:, :2]
+    bounds = systems.bounds_of(surface.points)
     unit_m = METRES_IN[config.xy_unit] if config.xy_unit else surface.unit_m
     in_degrees = surface.order != "assumed" and max(map(abs, bounds)) <= 180 and np.ptp(xy, axis=0).max() < 1
     crs = dem_crs(name, surface.crs, bounds, bool(in_degrees), config, unit_m)
@@ -168,7 +172,7 @@ def _referenced(surface: SurveyedGround, config: InputConfig) -> tuple[SurveyedG
 
 
 def _drawing_unit_m(xy: FloatArray, crs: pyproj.CRS, stated_m: float | None, name: str) -> float | None:
-    """The unit that a drawing states; or None if that is only its template's, and it is in the system's own unit."""
+    """Return the metres in a drawing's unit, or None if the unit that it states is only its template's."""
     scale = systems.scale_into(crs, stated_m)
     if scale == 1:
         return stated_m
@@ -201,15 +205,19 @@ def _easting_first(xy: FloatArray, crs: pyproj.CRS, surface: SurveyedGround) -> 
 
 
 def _regular_grid(surface: SurveyedGround) -> tuple[FloatArray, Affine] | None:
-    """The heights and the geotransform, if the points lie on a regular grid."""
+    """Return the heights and the geotransform, if the points lie on a regular grid."""
     points = surface.points
     if surface.faces is not None or surface.line is not None:
         return None
-    x, y = np.unique(points[:, 0]), np.unique(points[:, 1])
+    x = np.unique(points[:, 0])
+    y = np.unique(points[:, 1])
     if min(len(x), len(y)) < 2 or len(x) * len(y) > 4 * len(points):
         return None
-    wide, high = np.ptp(x) / (len(x) - 1), np.ptp(y) / (len(y) - 1)
-    cells = np.column_stack([(y[-1] - points[:, 1]) / high, (points[:, 0] - x[0]) / wide])
+    wide = np.ptp(x) / (len(x) - 1)
+    high = np.ptp(y) / (len(y) - 1)
+    row = (y[-1] - points[:, 1]) / high
+    column = (points[:, 0] - x[0]) / wide
+    cells = np.column_stack([row, column])
     if np.abs(cells - cells.round()).max() > OFF_GRID_CELLS:
         return None
     z = np.full((len(y), len(x)), np.nan)
@@ -237,12 +245,13 @@ def _meshed(surface: SurveyedGround, check: quality.SurveyCheck) -> tuple[FloatA
 def _few_enough(points: FloatArray, unit_m: float) -> FloatArray:
     cell = FINEST_CELL_M / unit_m
     while len(points) > TRIANGULATED_POINTS:
-        points, cell = thinned(points, cell), cell * 1.3
+        points = thinned(points, cell)
+        cell = cell * 1.3
     return points
 
 
 def _used(points: FloatArray, faces: IntArray, name: str) -> tuple[FloatArray, IntArray]:
-    """The mesh without the points that no triangle uses."""
+    """Return the mesh without the points that no triangle uses."""
     if not plan_areas(points, faces).any():
         raise InputError(f"{name} has no points with heights that span an area. Check the file, and --z-unit.")
     used, faces = np.unique(faces, return_inverse=True)
@@ -252,7 +261,7 @@ def _used(points: FloatArray, faces: IntArray, name: str) -> tuple[FloatArray, I
 def _as_raster(
     z_m: FloatArray, transform: Affine, crs: pyproj.CRS, name: str, z_unit_m: float, config: InputConfig
 ) -> Raster:
-    """Heights are stored in `z_unit_m`, so that the checks of a raster see the values that the file had."""
+    """Make a raster of heights in metres. It stores them in `z_unit_m`, so that its checks see the file's values."""
     with rasterio.MemoryFile() as memory:
         size = {"height": z_m.shape[0], "width": z_m.shape[1], "count": 1}
         with memory.open(driver="GTiff", dtype="float32", transform=transform, tiled=True, **size) as dataset:

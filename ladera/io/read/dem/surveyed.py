@@ -24,7 +24,7 @@ class SurveyedGround:
     order: AxisOrder = "stated"
 
     def without(self, dropped: BoolArray) -> "SurveyedGround":
-        """The surface without some points, or the triangles that use them."""
+        """Return the surface without some points, or the triangles that use them."""
         faces = self.faces
         if faces is not None:
             faces = (np.cumsum(~dropped) - 1)[faces[~dropped[faces].any(axis=1)]]

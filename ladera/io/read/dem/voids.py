@@ -7,16 +7,20 @@ from ladera.errors import InputError
 from ladera.terrain.grid_blunders import has_relief, is_walled
 
 MARKERS = (-9999, -32768, -32767, 32767, 65535)  # as stored, before any scale
-LOWEST_LAND_M, HIGHEST_LAND_M = -450, 8_900  # the Dead Sea and Everest
+# The Dead Sea and Everest.
+LOWEST_LAND_M = -450
+HIGHEST_LAND_M = 8_900
 PINHOLE_CELL_M = 2.5  # a lone cell of this size hides nothing that its neighbours do not show
 
 
 def without_voids(raw: FloatArray, scale: float, offset: float, unit_m: float, name: str) -> FloatArray:
-    """Stored values as metres, with NaN for the usual no-data marks and for heights that no land has."""
+    """Convert stored values to metres, with NaN for the usual no-data marks and for heights that no land has."""
     with np.errstate(over="ignore", invalid="ignore"):
         stated = raw * scale + offset
         z = stated * unit_m
-    z[np.isin(raw, MARKERS) | (stated == -999) | (z < LOWEST_LAND_M) | (z > 1000 * HIGHEST_LAND_M)] = np.nan
+    is_mark = np.isin(raw, MARKERS) | (stated == -999)
+    is_impossible = (z < LOWEST_LAND_M) | (z > 1000 * HIGHEST_LAND_M)
+    z[is_mark | is_impossible] = np.nan
     too_high = z > HIGHEST_LAND_M
     if too_high.any() and too_high.sum() > 0.1 * np.isfinite(z).sum() and has_relief(z[too_high]):
         raise InputError(
@@ -28,15 +32,19 @@ def without_voids(raw: FloatArray, scale: float, offset: float, unit_m: float, n
 
 
 def has_border_of_zeros(z: FloatArray) -> bool:
-    """Whether zeros reach the edge of a grid, and the ground beside them is far from zero, as after a warp."""
-    reaches_edge = any((edge == 0).any() for edge in (z[0], z[-1], z[:, 0], z[:, -1]))
+    """Tell whether zeros reach the edge of a grid, and the ground beside them is far from zero, as after a warp."""
+    edges = np.concatenate([z[0], z[-1], z[:, 0], z[:, -1]])
+    reaches_edge = bool((edges == 0).any())
     return reaches_edge and has_relief(z[z != 0]) and is_walled(z, z == 0)
 
 
 def pinholes(z: FloatArray, cell_m: float) -> tuple[IntArray, IntArray]:
-    """The rows and columns of small void cells that lie between two known ones."""
+    """Return the rows and columns of small void cells that lie between two known ones."""
     void = np.isnan(z) & (cell_m <= PINHOLE_CELL_M)
-    between = (~void[:-2, 1:-1] & ~void[2:, 1:-1]) | (~void[1:-1, :-2] & ~void[1:-1, 2:])
+    known = ~void
+    between_rows = known[:-2, 1:-1] & known[2:, 1:-1]
+    between_columns = known[1:-1, :-2] & known[1:-1, 2:]
+    between = between_rows | between_columns
     row, column = np.nonzero(void[1:-1, 1:-1] & between)
     return row + 1, column + 1
 
@@ -44,5 +52,6 @@ def pinholes(z: FloatArray, cell_m: float) -> tuple[IntArray, IntArray]:
 def fill_pinholes(z: FloatArray, cell_m: float) -> None:
     """Give each pinhole the mean of the cells that it lies between."""
     row, column = pinholes(z, cell_m)
-    pairs = [z[row - 1, column] + z[row + 1, column], z[row, column - 1] + z[row, column + 1]]
-    z[row, column] = np.nanmean(pairs, axis=0) / 2
+    above_and_below = z[row - 1, column] + z[row + 1, column]
+    left_and_right = z[row, column - 1] + z[row, column + 1]
+    z[row, column] = np.nanmean([above_and_below, left_and_right], axis=0) / 2

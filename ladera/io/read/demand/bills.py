@@ -150,7 +150,9 @@ def _bounds(table: pd.DataFrame, when: dict[str, str]) -> pd.Series | None:
     if "start" in when:
         return pd.concat([table[when["start"]], table[when["end"]]])
     pairs = table[when["month"]].str.extract(FROM_AND_TO)
-    return None if pairs.isna().any(axis=None) else pd.concat([pairs[0], pairs[1]]).rename(when["month"])
+    if pairs.isna().any(axis=None):
+        return None
+    return pd.concat([pairs[0], pairs[1]]).rename(when["month"])
 
 
 def _periods(bounds: pd.Series, path: FilePath) -> tuple[np.ndarray, IntArray]:
@@ -193,7 +195,7 @@ def _calendar_months(table: pd.DataFrame, when: dict[str, str], path: FilePath) 
 
 
 def _months(column: pd.Series, path: FilePath) -> tuple[IntArray, IntArray]:
-    """Years and months, from 2024-01, 1/2024, Jan-24, January, 1, or a whole date in each month."""
+    """Read years and months from 2024-01, 1/2024, Jan-24, January, 1, or a whole date in each month."""
     parts = [re.findall(r"[a-z]+|\d+", re.sub(r"\b(de|of)\b", "", plain_name(cell[:60]))) for cell in column]
     if all(len(words) >= 3 or re.fullmatch(r"\d{8}", "".join(words)) for words in parts):
         return _months_of_dates(column, path)
@@ -209,7 +211,7 @@ def _months(column: pd.Series, path: FilePath) -> tuple[IntArray, IntArray]:
 
 
 def _months_of_dates(column: pd.Series, path: FilePath) -> tuple[IntArray, IntArray]:
-    """Of day first and month first, the reading that gives each bill a month of its own."""
+    """Read dates day first or month first, whichever gives each bill a month of its own."""
     try:
         readings = [to_times(column, path, day_first) for day_first in (True, False)]
     except InputError:
@@ -227,7 +229,8 @@ def _year_and_month(words: list[str]) -> tuple[int, int] | None:
         words = [words[0][:4], words[0][4:]]
     if not 1 <= len(words) <= 2:
         return None
-    year_first = len(words) == 2 and words[0].isdigit() and (len(words[0]) == 4 or words[1].isalpha())
+    starts_with_number = len(words) == 2 and words[0].isdigit()
+    year_first = starts_with_number and (len(words[0]) == 4 or words[1].isalpha())
     month_text, year_text = [*(reversed(words) if year_first else words), ""][:2]
     month = int(month_text) if month_text.isdigit() else MONTHS.get(month_text[:3], 0)
     if not 1 <= month <= 12 or not re.fullmatch(r"((19|20)?\d\d)?", year_text):

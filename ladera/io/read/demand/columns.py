@@ -44,6 +44,7 @@ NOT_USE = re.compile(
 )
 REGISTER = re.compile(r"reading|register|cumul|running|zahlerstand|meterstand|lectura|index|today")
 UNIT_HEADERS = ("unit", "units", "uom", "unit of measure", "unidad", "einheit", "unite")
+VALUE_HEADERS = ("value", "quantity", "wert", "valor")  # these are the use only beside a column of units
 BOUNDS = {
     "start": re.compile(r"\b(start\w*|from|begin\w*|von|desde|inicio|debut|dal|van)\b"),
     "end": re.compile(r"\b(end(ing|e|date|time)?|to|until|bis|hasta|fin|al|tot)\b"),
@@ -131,6 +132,8 @@ def use_columns(headers: Iterable[str], given: ColumnNames) -> list[str]:
     candidates = [header for header in headers if not NOT_USE.search(header)]
     with_unit = list(filter(unit_in, candidates))
     found = list(filter(USE.search, with_unit)) or with_unit or list(filter(USE.search, candidates))
+    if not found and any(words_of(header) in UNIT_HEADERS for header in headers):
+        found = [header for header in candidates if words_of(header) in VALUE_HEADERS]
     found = [header for header in found if not REGISTER.search(header)] or found
     plainest = list(filter(CONSUMPTION.search, found))
     return plainest if plainest and all(map(IMPORT.search, set(found) - set(plainest))) else found
@@ -210,7 +213,7 @@ def _is_numeric(column: pd.Series) -> bool:
 
 
 def _with_units(table: pd.DataFrame) -> pd.DataFrame:
-    """A row of units under the header becomes part of it."""
+    """Move a row of units under the header into the header."""
     if table.empty or any(re.search(r"\d", cell) for cell in table.iloc[0]):
         return table
     units = {header: plain_name(cell).strip("()[]") for header, cell in table.iloc[0].items()}
@@ -227,7 +230,7 @@ def _without_totals(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def amounts(column: pd.Series, path: FilePath, blanks: bool = False, least: float = 0.0) -> FloatArray:
-    """Numbers of `least` or more, which may carry a unit after them. A blank is NaN, if allowed."""
+    """Read numbers of `least` or more, which may carry a unit after them. A blank is NaN, if allowed."""
     if len(column) and re.search(r"[a-zA-Z%]$", column.iloc[0]):
         unit = re.escape((ENERGY_UNIT.search(str(column.name)) or ["kwh"])[0])
         column = column.str.replace(rf"(?i)\s*(%|{unit})$", "", regex=True)

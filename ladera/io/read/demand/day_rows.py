@@ -16,7 +16,7 @@ from ladera.io.limits import MAX_CSV_LINES
 from ladera.io.read.demand.columns import UseUnit, account_for_columns, amounts, stated_unit, time_columns, unit_in
 from ladera.io.read.named_columns import ColumnNames
 from ladera.io.read.text import read_lines, split_cells
-from ladera.io.read.times import to_times
+from ladera.io.read.times import hour_of_24, to_times
 
 STEPS_A_DAY = (24, 48, 96, 144, 288)
 KWH = UseUnit("kWh", 1.0, is_energy=True)
@@ -39,13 +39,18 @@ def step_columns(headers: list[str]) -> list[str]:
     for header in headers:
         label = STEP_LABEL.fullmatch(header)
         if label and not re.search("flag|status|qual|type", header):
-            hour = int(label[2]) % 12 + 12 * (label[4] == "pm") if label[4] else int(label[2])
-            families[label[1], re.sub(r"[\d:.]|[ap]m", "", label[5])].append((hour, int(label[3] or 0), header))
+            prefix, number, minute, half, suffix = label.groups()
+            hour = hour_of_24(int(number), half)
+            family = (prefix, re.sub(r"[\d:.]|[ap]m", "", suffix))
+            families[family].append((hour, int(minute or 0), header))
     steps = max(families.values(), key=len, default=[])
     if not _steps_a_day(len(steps)) or len({step[:2] for step in steps}) < len(steps):
         return []
-    ends_at_midnight = steps[-1][:2] == (0, 0) and steps[0] < steps[1]
     ordered = [header for *_, header in sorted(steps)]
+    # A column of 00:00 that stands beside the day's last step, and away from its first, is the end of the day.
+    midnight, first, last = (headers.index(ordered[place]) for place in (0, 1, -1))
+    has_midnight = ":" in ordered[0] and min(steps)[:2] == (0, 0)
+    ends_at_midnight = has_midnight and abs(midnight - last) < abs(midnight - first)
     return [*ordered[1:], ordered[0]] if ends_at_midnight else ordered
 
 

@@ -23,8 +23,9 @@ COLDEST_MONTH = -90.0  # in either scale
 def driver_of(
     bills: Bills, columns: Sequence[str], cooling_base_c: float | None, heating_base_c: float | None
 ) -> tuple[str, FloatArray]:
-    """The driver's name and its values: the product of the named columns, or else degree-days × occupancy."""
-    table, name = bills.others, Path(bills.path).name
+    """Return the driver's name and its values: the product of the named columns, or else degree-days × occupancy."""
+    table = bills.others
+    name = Path(bills.path).name
     factors = {}
     if cooling_base_c is not None or heating_base_c is not None:
         factors["degree-days"] = _degree_days(bills, cooling_base_c, heating_base_c)
@@ -41,7 +42,7 @@ def driver_of(
 
 
 def _degree_days(bills: Bills, cooling_base_c: float | None, heating_base_c: float | None) -> FloatArray:
-    """From each month's mean, which gives too few in a month that is near the base."""
+    """Estimate degree-days from each month's mean temperature. That gives too few in a month near the base."""
     headers = _matching(bills, TEMPERATURE)
     if not headers:
         raise InputError(f"{Path(bills.path).name} has no column of mean temperature for a base to apply to. Add one.")

@@ -29,8 +29,10 @@ ANY_DAY = "2023-01-01"
 STEPS_AN_HOUR = (1, 2, 4, 6, 12, 60)
 CLOCK_ONLY = re.compile(r"\d\d?[:.h]\d\d(:\d\d)?\s*([ap]\.? ?m\.?)?", re.IGNORECASE)
 CLOCK_RANGE = re.compile(r"(\d\d?:\d\d) ?[-–] ?\d\d?:\d\d")
+OTHER_CHANNELS = ("AE", "RI", "RE")  # beside AI, active import, in British data
 UNNAMED_TIMES = ("", "period", "interval", "zeitraum")  # a first column with such a name holds the times
-COUNT = re.compile(r"\d{1,4}([.,]\d+)?")
+COUNT = re.compile(r"\d{1,4}([.,]\d+)?([eE]\+?\d+)?")
+WHOLE_NUMBER = re.compile(r"\d{1,3}([.,]0)?|\d([.,]\d+)?[eE]\+?\d+")
 NEM12_UTC_OFFSET_H = 10.0  # the market's time, in every state and season
 # A load falls about as often as it rises. A register falls only when the meter is changed, or is reset at midnight.
 MOST_FALLS = 0.005
@@ -88,7 +90,7 @@ def _without_export_rows(table: pd.DataFrame) -> pd.DataFrame:
     """Drop the rows that a column marks as export or reactive power, where the others are the use."""
     for header in table:
         labels = table[header].iloc[:: max(1, len(table) // 997)].unique()
-        unwanted = [label for label in labels if NOT_USE.search(label.lower())]
+        unwanted = [label for label in labels if NOT_USE.search(label.lower()) or label in OTHER_CHANNELS]
         if 0 < len(unwanted) < len(labels) <= 4:
             note_left_out(f"rows of {', '.join(unwanted)}", "export, generation or reactive power")
             return table[~table[header].isin(unwanted)]
@@ -127,7 +129,8 @@ def _from_steps(table: pd.DataFrame, given: ColumnNames, path: FilePath, may_be_
     if may_be_register and _is_register(clock, values, use[0], unit):
         return _from_register(clock, values, unit, offset_h, name)
     # From 01:00 to 24:00, times mark the ends of their steps.
-    ends_at_midnight = clock[0] - clock[0].normalize() == step and clock[-1] == clock[-1].normalize()
+    time_of_day = clock - clock.normalize()
+    ends_at_midnight = time_of_day[0] == step and not time_of_day[-1]
     if marks_ends or (ends_at_midnight and "start" not in columns):
         clock = clock - step
     return Readings(clock, values * _to_kw(unit, step), offset_h)
@@ -189,16 +192,16 @@ def _within_days(
     dates: pd.Series, stamps: pd.Series, marks_ends: bool, path: FilePath
 ) -> tuple[pd.DatetimeIndex, bool]:
     """Join dates to times of day, or to the numbers of their steps. The day that leaves summer time has 25 hours."""
-    numbered = stamps.str.fullmatch(r"\d{1,3}")
-    if numbered.all():
-        number = stamps.to_numpy(int)
+    if stamps.str.fullmatch(WHOLE_NUMBER).all():
+        number = to_numbers(stamps, path)
         steps_a_day = next((count for count in (24, 48, 96) if number.max() <= count * 25 / 24), None)
         if steps_a_day:
             start_h = (number - min(number.min(), 1)) * 24 / steps_a_day
             return to_times(dates, path) + pd.to_timedelta(start_h, "h"), False
     is_hour_25 = stamps.str.match(r"25:00|24:(?!00)").to_numpy(bool)
     stamps = stamps.mask(is_hour_25, stamps.str.replace("^24", "23", regex=True).str.replace("^25", "24", regex=True))
-    times = to_times((dates + " " + stamps).rename(stamps.name), path) + pd.to_timedelta(1 * is_hour_25, "h")
+    days = to_times(dates, path).strftime("%Y-%m-%d ").to_numpy(object)
+    times = to_times(days + stamps, path) + pd.to_timedelta(1 * is_hour_25, "h")
     if marks_ends:  # a day's last step ends at 00:00, under that day's date
         is_last = (times == times.normalize()) & (dates == dates.shift()).to_numpy() & ~stamps.str.match("24")
         times += pd.to_timedelta(1 * np.asarray(is_last), "D")
@@ -241,7 +244,8 @@ def _is_register(clock: pd.DatetimeIndex, values: FloatArray, header: str, unit:
     resets_daily = unit.is_energy and is_reset[changes < 0].all()
     most_falls = MOST_FALLS_WITH_RESETS if is_called_so or resets_daily else MOST_FALLS
     # Over a single day a load may also keep rising, but it does not start above its whole rise.
-    is_sure = clock[-1] - clock[0] > 24 * HOUR or known[0] > np.ptp(known) or rises > 0.5
+    spans_days = clock[-1] - clock[0] > 24 * HOUR
+    is_sure = spans_days or known[0] > np.ptp(known) or rises > 0.5
     return bool((changes < 0).mean() < most_falls and rises > FEWEST_RISES and is_sure)
 
 

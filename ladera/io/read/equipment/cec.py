@@ -24,7 +24,7 @@ DIODE_KEYS = ["alpha_sc", "a_ref", "I_L_ref", "I_o_ref", "R_sh_ref", "R_s", "Adj
 
 
 def cec_module(name: str) -> dict[str, object]:
-    """Settings for the module."""
+    """Return the settings for a module of the CEC table."""
     row = _row("CECMod", name, "a PAN file or a CEC module")
     sides = [row["Width"], row["Length"]]
     if not all(side > 0 for side in sides):
@@ -54,13 +54,14 @@ def cec_module(name: str) -> dict[str, object]:
 
 
 def cec_inverter(name: str) -> dict[str, object]:
-    """Settings for the inverter. Its Idcmax is only the current of the test, so it sets no limit here."""
+    """Return the settings for an inverter of the CEC table. Its Idcmax is only a test current, not a limit."""
     row = _row("CECInverter", name, "an OND file or a CEC inverter")
     warn(
         f"The CEC gives only the voltages at which {row.name} was tested. "
         "Set inverter.max_v and inverter.mppt_max_v from its data sheet."
     )
-    efficiency, dc_w = row["Paco"] / row["Pdco"], np.linspace(row["Pso"], row["Pdco"], 200)
+    efficiency = row["Paco"] / row["Pdco"]
+    dc_w = np.linspace(row["Pso"], row["Pdco"], 200)
     ac_w = inverter.sandia(row["Vdco"], dc_w, row)  # at its nominal voltage
     return {
         "inverter.ac_kw": row["Paco"] / 1000,
@@ -79,7 +80,8 @@ def _row(table_name: str, name: str, what: str) -> pd.Series:
         return table[name if name in table else by_key[key]]
     # Names that contain every word typed, such as a model without its maker, come before similar spellings.
     words = [_key(word) for word in re.split(r"[\s_]+", name[:200])]
-    nearest = sorted((known for known in by_key if all(word in known for word in words)), key=len)[:SUGGESTIONS]
+    containing = [known for known in by_key if all(word in known for word in words)]
+    nearest = sorted(containing, key=len)[:SUGGESTIONS]
     nearest = nearest or difflib.get_close_matches(key, by_key, SUGGESTIONS)
     advice = f"Did you mean {' or '.join(by_key[known] for known in nearest)}?" if nearest else "Check the name."
     raise InputError(f"{name[:80]!r} is not {what}. {advice}")
@@ -93,5 +95,5 @@ def _table(name: str) -> tuple[pd.DataFrame, dict[str, str]]:
 
 
 def _key(name: str) -> str:
-    """A name without case or punctuation, which differ between pvlib, SAM and data sheets."""
+    """Return a name without case or punctuation, which differ between pvlib, SAM and data sheets."""
     return re.sub(r"[^a-z0-9+]", "", plain_name(name))

@@ -16,23 +16,23 @@ Curve = tuple[float, ...]
 
 
 def diode_power_w(parameters: tuple[FloatArray, ...]) -> FloatArray:
-    """At each of IRRADIANCES, from the five parameters of pvlib's single-diode model there."""
+    """Return the power in W at each of IRRADIANCES, from the five parameters of pvlib's single-diode model."""
     return np.asarray(pvsystem.singlediode(*parameters)["p_mp"])
 
 
 def low_light_curve(power_w: FloatArray) -> Curve:
-    """module.low_light, from the power at each of IRRADIANCES."""
+    """Make the setting module.low_light from the power at each of IRRADIANCES."""
     efficiency = power_w / IRRADIANCES
     return _rounded(efficiency[:-1] / efficiency[-1])
 
 
 def iam_curve(modifier: Callable[[FloatArray], FloatArray]) -> Curve:
-    """module.iam, from a function of the angle of incidence in degrees."""
+    """Make the setting module.iam from a function of the angle of incidence in degrees."""
     return _rounded(np.clip(modifier(IAM_ANGLES), 0, None))
 
 
 def part_load_curve(dc_w: FloatArray, ac_w: FloatArray, rated_w: float, efficiency: float) -> Curve:
-    """inverter.part_load, from rising points of input and output. Beyond the last, the efficiency stays the same."""
+    """Make the setting inverter.part_load from rising points of input and output. It is flat beyond the last."""
     output_w = np.minimum(rated_w * np.array(PART_LOADS), ac_w[-1])
     return _rounded(output_w / np.interp(output_w, ac_w, dc_w) / efficiency)
 

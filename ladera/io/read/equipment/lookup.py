@@ -12,7 +12,7 @@ from ladera.io.read.equipment.pvsyst import read_ond, read_pan
 
 
 def equipment_settings(module: str | None, inverter: str | None) -> dict[str, object]:
-    """The `module.*` and `inverter.*` values that PAN and OND files, or CEC names, give."""
+    """Return the `module.*` and `inverter.*` values that PAN and OND files, or CEC names, give."""
     settings: dict[str, object] = {}
     readers = {"module": (module, read_pan, cec_module), "inverter": (inverter, read_ond, cec_inverter)}
     for kind, (model, from_file, from_name) in readers.items():
@@ -26,16 +26,15 @@ def equipment_settings(module: str | None, inverter: str | None) -> dict[str, ob
                 if value is None:
                     note_left_out(key, "not given, so the default applies")
                 else:
-                    note_used(
-                        key,
-                        "a curve"
-                        if isinstance(value, tuple)
-                        else f"{value:.6g}"
-                        if isinstance(value, float)
-                        else str(value),
-                    )
+                    note_used(key, _in_short(value))
         try:
             settings |= {key: checked(key, value, FIELDS[key]) for key, value in values.items() if value is not None}
         except InputError as error:
             raise InputError(f"In {Path(model).name if is_file else model}, {error}") from error
     return settings
+
+
+def _in_short(value: object) -> str:
+    if isinstance(value, tuple):
+        return "a curve"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)

@@ -22,17 +22,22 @@ from ladera.io.read.equipment.pvsyst_file import PvsystFile
 THIN_FILMS = ("mtcdte", "mtcis", "mtasih", "mtucsi")  # their long cells lose power in proportion to the shade
 SPECTRA = {"mtsimono": "mono-si", "mtsipoly": "multi-si", "mtcdte": "cdte", "mtcis": "cigs", "mtasih": "a-si"}
 THERMAL_V = 0.025693  # kT/q at 25 °C
-USUAL_RP_EXP, USUAL_DARK_SHUNT = 5.5, 4.0  # PVsyst's defaults for silicon: Rp_Exp, and Rp_0 over RShunt
+# PVsyst's defaults for silicon: Rp_Exp, and Rp_0 over RShunt.
+USUAL_RP_EXP = 5.5
+USUAL_DARK_SHUNT = 4.0
 POWER_TOLERANCE = 0.1  # a diode model that is further from the rated power describes another module
 HIGHEST_IAM = 1.05
 LEAST_EFFICIENCY = 0.5  # of an inverter at the top of its curve
 
 
 def read_pan(path: str) -> dict[str, object]:
-    """Settings for the module."""
+    """Read the settings for a module from a PAN file."""
     file = PvsystFile.read(path, "pvmodule", "PAN module")
-    number, sides = file.number, [file.required(key) for key in ("Width", "Height")]
-    voc_v, power_percent, voc_mv = number("Voc"), number("muPmpReq"), number("muVocSpec")
+    number = file.number
+    sides = [file.required(key) for key in ("Width", "Height")]
+    voc_v = number("Voc")
+    power_percent = number("muPmpReq")
+    voc_mv = number("muVocSpec")
     layout = file.text("SubModuleLayout")
     return {
         "module.width_m": min(sides),
@@ -54,14 +59,16 @@ def read_pan(path: str) -> dict[str, object]:
 
 
 def read_ond(path: str) -> dict[str, object]:
-    """Settings for the inverter."""
+    """Read the settings for an inverter from an OND file."""
     file = PvsystFile.read(path, "pvginverter", "OND inverter")
-    number, ac_kw = file.number, file.required("PNomConv")
+    number = file.number
+    ac_kw = file.required("PNomConv")
     # With curves at three voltages, EfficEuro is often left at PVsyst's default of 95%, so the middle curve's is used.
     by_voltage = file.text("EfficEuroV").strip(", ").split(",")
     percent = number("EfficEuroV", by_voltage[1] if len(by_voltage) == 3 else "")
     percent = percent or number("EfficEuro") or number("EfficMax")
-    inputs, total_a = number("NbMPPT") or 1, number("IMaxDC")
+    inputs = number("NbMPPT") or 1
+    total_a = number("IMaxDC")
     return {
         "inverter.ac_kw": ac_kw,
         "inverter.efficiency": percent and percent / 100,
@@ -76,13 +83,14 @@ def read_ond(path: str) -> dict[str, object]:
 
 
 def _low_light_by_diode(file: PvsystFile) -> Curve | None:
-    """By PVsyst's single-diode model, with the two currents that pass it through the file's Isc and Voc."""
+    """Find the low-light curve by PVsyst's single-diode model, fitted to the file's Isc and Voc."""
     isc, voc, series, shunt, ideality, cells = (
         file.number(key) or 0.0 for key in ("Isc", "Voc", "RSerie", "RShunt", "Gamma", "NCelS")
     )
     if min(isc, voc, series, shunt, ideality, cells) <= 0 or file.number("D2MuTau"):  # a thin film's further term
         return None
-    dark_shunt, exponent = file.number("Rp_0") or USUAL_DARK_SHUNT * shunt, file.number("Rp_Exp") or USUAL_RP_EXP
+    dark_shunt = file.number("Rp_0") or USUAL_DARK_SHUNT * shunt
+    exponent = file.number("Rp_Exp") or USUAL_RP_EXP
     with np.errstate(all="ignore"):
         light_a = isc * (1 + series / shunt)
         dark_a = (light_a - voc / shunt) / np.expm1(voc / (ideality * cells * THERMAL_V))
@@ -97,18 +105,21 @@ def _low_light_by_diode(file: PvsystFile) -> Curve | None:
 
 
 def _low_light_as_stated(file: PvsystFile) -> Curve | None:
-    """From the changes of efficiency in percent, which are linear in the logarithm of irradiance between points."""
+    """Find the low-light curve from stated changes of efficiency, interpolated in the logarithm of irradiance."""
     stated = {w_m2: change for w_m2 in LOW_LIGHT_W_M2 if (change := file.number(f"RelEffic{w_m2}"))} | {1000: 0.0}
     if 200 not in stated:
         return None
-    known, changes = np.log(list(stated)), np.array(list(stated.values())) / 100
-    below = (np.log(IRRADIANCES) - known[0]).clip(max=0) * (changes[1] - changes[0]) / (known[1] - known[0])
+    known = np.log(list(stated))
+    changes = np.array(list(stated.values())) / 100
+    first_slope = (changes[1] - changes[0]) / (known[1] - known[0])
+    below = first_slope * (np.log(IRRADIANCES) - known[0]).clip(max=0)
     return low_light_curve(IRRADIANCES * (1 + np.interp(np.log(IRRADIANCES), known, changes) + below))
 
 
 def _iam(file: PvsystFile) -> Curve | None:
-    """None for coated glass, which is the yield model's own."""
-    mode, points = file.text("IAMMode"), file.profile("IAMProfile")
+    """Read the curve of reflection loss. Return None for coated glass, which the yield model already assumes."""
+    mode = file.text("IAMMode")
+    points = file.profile("IAMProfile")
     if mode == "ashrae" and (b0 := file.number("B0_IAM")):
         return iam_curve(partial(iam.ashrae, b=b0))
     if mode == "userprofile":
@@ -121,15 +132,17 @@ def _iam(file: PvsystFile) -> Curve | None:
 
 
 def _part_load(file: PvsystFile, rated_w: float, efficiency: float) -> Curve | None:
-    """From the curve at the middle voltage, or else the only one. Its points are input and output, in W."""
+    """Read the part-load curve at the middle voltage, or else the only one. Its points are input and output, in W."""
     points = next((each for key in ("ProfilPIOV2", "ProfilPIO") if len(each := file.profile(key))), None)
     if points is None:
         return None
     dc_w, ac_w = points.T
-    rises = len(points) >= 3 and (np.diff(points, axis=0) > 0).all() and ac_w[-1] > rated_w / 2
+    reaches_half_load = len(points) >= 3 and ac_w[-1] > rated_w / 2
+    rises = reaches_half_load and (np.diff(points, axis=0) > 0).all()
     if not (rises and (ac_w >= 0).all() and (ac_w <= dc_w).all() and ac_w[-1] > LEAST_EFFICIENCY * dc_w[-1]):
         warn(f"The efficiency curve in {file.name} does not rise toward its rating, so a generic curve is used.")
         return None
     if ac_w[0] > 0:  # it has no point for the threshold, so the first point's losses are taken as fixed
-        dc_w, ac_w = np.append(dc_w[0] - ac_w[0], dc_w), np.append(0, ac_w)
+        dc_w = np.append(dc_w[0] - ac_w[0], dc_w)
+        ac_w = np.append(0, ac_w)
     return part_load_curve(dc_w, ac_w, rated_w, efficiency)

@@ -27,7 +27,8 @@ class PvsystFile:
             lines = read_text(path).split("\n")
         except InputError as error:
             raise InputError(f"{name} is in PVsyst's old binary format. Save it from PVsyst 6.40 or later.") from error
-        file = cls(name, [(key.strip().lower(), value.strip()) for key, _, value in (x.partition("=") for x in lines)])
+        entries = [line.partition("=") for line in lines]
+        file = cls(name, [(key.strip().lower(), value.strip()) for key, _, value in entries])
         if file.text("PVObject_") != kind:
             raise InputError(f"{name} is not a {what} in text form. Export one from PVsyst 6.40 or later.")
         starts = [line.lower().split()[0] for line in lines if "pvobject" in line.lower()]
@@ -37,15 +38,15 @@ class PvsystFile:
 
     @cached_property
     def _first_values(self) -> dict[str, str]:
-        """Outside the profiles, the keys that we need are unique, so nesting is ignored."""
+        """Each key's first value. The keys that Ladera needs are unique, so nesting is ignored."""
         return dict(reversed(self.entries))
 
     def text(self, key: str) -> str:
-        """In lower case; empty if it is absent."""
+        """Return a key's value in lower case, or an empty text if it is absent."""
         return self._first_values.get(key.lower(), "").lower()
 
     def number(self, key: str, text: str | None = None) -> float | None:
-        """None if it is absent or 0, which is how PVsyst leaves a value out. `text` stands in for the key's value."""
+        """Read a key's value, or `text` in its place. Return None if it is absent or 0, as PVsyst leaves it out."""
         text = (self._first_values.get(key.lower()) if text is None else text) or "0"
         value = _as_number(text)
         if not math.isfinite(value):
@@ -58,7 +59,10 @@ class PvsystFile:
         return value
 
     def profile(self, key: str) -> FloatArray:
-        """The points of a curve, shape (n, 2), with NaN for what is not a number. Empty if there is no such curve."""
+        """Return the points of a curve, shape (n, 2), with NaN for what is not a number.
+
+        Empty if there is no such curve.
+        """
         from_start = itertools.dropwhile(lambda entry: entry[0] != key.lower(), self.entries)
         entries = dict(itertools.takewhile(lambda entry: not entry[0].startswith("end"), from_start))
         points = [_as_point(value) for name, value in entries.items() if name.startswith("point_")]

@@ -18,7 +18,7 @@ from ladera.io.account import account_for, note_left_out, note_used
 from ladera.io.crs import METRES_IN, WGS84
 from ladera.io.read.delivery import name_of
 from ladera.io.read.point_list import column_named
-from ladera.io.read.shapes.features import note_layers
+from ladera.io.read.shapes.features import note_layers, note_other_attributes
 from ladera.io.read.shapes.linework import insides_of
 from ladera.io.read.shapes.placing import Coverage
 from ladera.io.read.shapes.source import ShapeSource, read_shapes
@@ -68,6 +68,7 @@ def _exclusions(shapes: gpd.GeoDataFrame, metres: float, config: InputConfig) ->
     geometry = shapes.geometry.to_numpy()
     dimensions = shapely.get_dimensions(geometry)
     buffer_m = _lengths(shapes, BUFFER, metres, config)
+    note_other_attributes(shapes)
     bare = ~(buffer_m > 0) & (dimensions < 2)
     # Lines with no buffer may be the edges of an area. An explicit buffer of 0 says to pass over the others.
     areas, left_over = _enclosed_by(geometry[bare])
@@ -116,6 +117,7 @@ def _obstacles(shapes: gpd.GeoDataFrame, metres: float, config: InputConfig) -> 
         if (dimensions == dimension).any():
             length_m = _lengths(shapes, size, default_m, config).clip(THINNEST_M)
             buffer_m = np.where(dimensions == dimension, share * length_m, buffer_m)
+    note_other_attributes(shapes)
     return _table(geometry, name, buffer_m=buffer_m, height_m=height_m)[height_m > 0]
 
 
@@ -208,7 +210,7 @@ def _in_metres(shapes: gpd.GeoDataFrame, column: str, config: InputConfig) -> Fl
 
 
 def _enclosed_by(lonlat: np.ndarray) -> tuple[np.ndarray, bool]:
-    """The areas that the lines enclose, and whether any line or point is not on the edge of such an area."""
+    """Return the areas that the lines enclose, and whether any line or point is not on the edge of such an area."""
     if not len(lonlat):
         return lonlat, False
     frame = Frame.around(lonlat[0])

@@ -24,7 +24,8 @@ def outlines_from(corners: FloatArray, attributes: pd.DataFrame) -> tuple[Geomet
     """
     column = _lot_column(attributes)
     if column is None:
-        lot, names = _lots_by_sequence(corners, attributes), None
+        lot = _lots_by_sequence(corners, attributes)
+        names = None
     else:
         lot, labels = pd.factorize(_filled_down(attributes[column]))
         names = list(labels)
@@ -40,12 +41,12 @@ def outlines_from(corners: FloatArray, attributes: pd.DataFrame) -> tuple[Geomet
 
 
 def _filled_down(column: pd.Series) -> pd.Series:
-    """A lot's name is often written only beside its first corner."""
+    """Copy each lot's name down its rows, since it is often written only beside its first corner."""
     return column.astype(object).mask(column == "").ffill().fillna("")
 
 
 def _lot_column(attributes: pd.DataFrame) -> str | None:
-    """A column that splits the corners into groups of three or more. Any but a known name must keep them together."""
+    """Find a column that splits the corners into lots of three or more. Unless its name is known, each is one run."""
     known = [column for name in LOT_NAMES if (column := column_named(list(attributes.columns), (name,)))]
     others = [column for column in attributes.columns if not column_named([column], CORNER_NOTES)]
     for column in known + others:
@@ -58,12 +59,13 @@ def _lot_column(attributes: pd.DataFrame) -> str | None:
 
 
 def _lots_by_sequence(corners: FloatArray, attributes: pd.DataFrame) -> IntArray:
-    """Each corner's lot. A new one starts after an outline returns to its first corner, or at a new corner 1."""
+    """Return each corner's lot. A new one starts after an outline returns to its first corner, or at a new corner 1."""
     is_first_number = np.zeros(len(corners), bool)
     for column in attributes.columns:
         if attributes[column].iloc[:FEWEST_CORNERS].map(str).tolist() == ["1", "2", "3"]:
             is_first_number = (attributes[column].map(str) == "1").to_numpy()
-    lot, start = np.zeros(len(corners), int), 0
+    lot = np.zeros(len(corners), int)
+    start = 0
     for index in range(FEWEST_CORNERS, len(corners) - FEWEST_CORNERS + 1):
         has_closed = index - start > FEWEST_CORNERS and (corners[index - 1] == corners[start]).all()
         is_renumbered = is_first_number[index] and (corners[index] != corners[start]).any()

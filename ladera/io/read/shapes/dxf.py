@@ -39,7 +39,7 @@ logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # or its notes on 
 
 
 def read_dxf(file: Path) -> list[Features]:
-    """Closed curves and faces are polygons. A block's attributes go to each of its shapes."""
+    """Read a drawing's shapes. Closed curves and faces are polygons, and each has the attributes of its block."""
     existing_file(file, MAX_TEXT_BYTES)
     try:
         document = _document(file)
@@ -92,7 +92,7 @@ def _may_be_a_shape(kind: str) -> bool:
 
 
 def _expanded_count(entities: Iterable[Any], counts: dict[str, float], depth: int) -> float:
-    """How many entities there would be, found without making them. Infinite if a block holds itself."""
+    """Count the entities with their blocks expanded. The count is infinite if a block holds itself."""
     if depth > MAX_BLOCK_DEPTH:
         return np.inf
     total = 0.0
@@ -179,7 +179,7 @@ def _shapes(entity: Any) -> list[shapely.Geometry]:
 
 
 def _along(entity: Any) -> np.ndarray:
-    """Points (n, 3) along a curve."""
+    """Sample a curve as points (n, 3)."""
     if entity.dxftype() == "SPLINE":
         return _along_spline(entity.construction_tool())
     if entity.dxftype() == "POLYLINE":  # a smoothed one also lists its spline's frame, which ezdxf takes as corners
@@ -188,10 +188,11 @@ def _along(entity: Any) -> np.ndarray:
 
 
 def _along_spline(spline: Any) -> np.ndarray:
-    """ezdxf's own path is true only to a plain cubic spline, and runs far past the ends of a periodic one."""
+    """Sample a spline. ezdxf's own path is true only to a plain cubic one, and overshoots a periodic one."""
     from scipy.interpolate import BSpline
 
-    frame, knots = _array(spline.control_points), np.array(spline.knots())
+    frame = _array(spline.control_points)
+    knots = np.array(spline.knots())
     if not np.isfinite(frame).all():
         return frame
     bend = np.abs(np.diff(frame, 2, axis=0)).max(initial=0) * (spline.degree > 1)

@@ -11,15 +11,18 @@ import shapely
 
 from ladera.arrays import GeometryArray
 from ladera.errors import InputError, warn
-from ladera.io.account import note_left_out, note_used
+from ladera.io.account import note_left_out, note_used, open_account
 from ladera.io.limits import MAX_FEATURES
 from ladera.io.read.layer_choice import chosen_layers
 from ladera.io.read.text import listed
 
 # Entities of a drawing that only mark a spot. They may be terrain, but are never shapes.
-SPOT_TEXT, BARE_BLOCK = "TEXT at its own height", "block of attributes"
-FLAT_TEXT, REFERENCE = "TEXT of a number", "external reference"
-SHAPE_NAMES = ("points", "lines", "polygons")
+SPOT_TEXT = "TEXT at its own height"
+BARE_BLOCK = "block of attributes"
+FLAT_TEXT = "TEXT of a number"
+REFERENCE = "external reference"
+SHAPE_NAMES = ("point(s)", "line(s)", "polygon(s)")
+NOT_ATTRIBUTES = ("layer", "geometry", "entity", "insert", "block")
 
 
 class Unread(NamedTuple):
@@ -78,6 +81,21 @@ def note_layers(table: pd.DataFrame, read_as: str | None, why: str = "") -> None
             note_used(name, read_as)
         else:
             note_left_out(name, why)
+
+
+def attribute_names(table: pd.DataFrame) -> list[str]:
+    """List the features' own attributes that have any value."""
+    own = table.drop(columns=list(NOT_ATTRIBUTES), errors="ignore")
+    return [str(name) for name in own.dropna(axis="columns", how="all")]
+
+
+def note_other_attributes(table: pd.DataFrame) -> None:
+    """Note as left out each attribute that has no note yet."""
+    account = open_account()
+    noted = {note["name"] for note in (*account.used, *account.left_out)}
+    for name in attribute_names(table):
+        if f"attribute {name}" not in noted:
+            note_left_out(f"attribute {name}", "not needed, or not known")
 
 
 def note_unread(found: Sequence[Features], choice: str | None) -> None:

@@ -13,7 +13,7 @@ from ladera.io.account import account_for, note_repair, note_used
 from ladera.io.crs import for_drawings
 from ladera.io.limits import MAX_SITE_SPAN_KM, MAX_TABLES
 from ladera.io.read.delivery import name_of
-from ladera.io.read.shapes.features import note_layers
+from ladera.io.read.shapes.features import note_layers, note_other_attributes
 from ladera.io.read.shapes.placing import Coverage, placed
 from ladera.io.read.shapes.rectangles import Envelopes, details_and_frames, fitted_corners, joined, tables_of_modules
 from ladera.io.read.shapes.source import ShapeSource, read_features
@@ -63,9 +63,13 @@ def read_tables(
             _refuse_trackers(attributes, is_footprint & np.isnan(measures["azimuth_deg"]), name)
         if 0 < (untilted := np.isnan(measures["tilt_deg"]) & np.isnan(corners[:, 0, 2])).sum() < len(ids):
             warn(f"{name} gives no tilt for some footprints, which take that of --tilt: {listed(ids[untilted][:20])}.")
+        for label in attributes.columns.intersection(LABELS):
+            note_used(f"attribute {label}", label)
+        note_other_attributes(attributes)
         account.extent["tables"] = len(ids)
     layers = attributes["layer"].unique()
-    title = str(layers[0]) if len(layers) == 1 and layers[0] != "0" else name
+    has_one_named_layer = len(layers) == 1 and layers[0] != "0"
+    title = str(layers[0]) if has_one_named_layer else name
     return Drawn(
         title,
         frame.to_lonlat(corners),
@@ -102,7 +106,8 @@ def _polygons(shapes: pd.DataFrame, name: str) -> tuple[pd.DataFrame, Frame]:
 def _one_for_each_table(table: pd.DataFrame, name: str, config: InputConfig) -> pd.DataFrame:
     """Drop the details of tables, the frames around them and specks. Join modules that are drawn one by one."""
     polygons = table["geometry"].to_numpy()
-    block = table["insert"].factorize()[0] if "insert" in table else np.full(len(table), -1)
+    inserts = table.get("insert", pd.Series(np.nan, table.index))
+    block, _ = inserts.factorize()
     style = table.groupby(["layer", "entity"], dropna=False).ngroup().to_numpy()
     is_detail, is_frame = details_and_frames(polygons, block, style)
     is_speck = (Envelopes.of(polygons).width < SIDES_M[0]) | (shapely.area(polygons) < SMALLEST_TABLE_M2)
@@ -188,14 +193,14 @@ def _refuse_trackers(attributes: pd.DataFrame, has_no_aspect: BoolArray, name: s
 
 
 def _whole_numbers(attributes: pd.DataFrame, column: str) -> FloatArray:
-    """NaN where a label is anything else."""
+    """Read a column of whole numbers, with NaN where a cell is anything else."""
     cells = attributes[column].map(str) if column in attributes else pd.Series("", attributes.index)
     values = pd.to_numeric(cells, errors="coerce").to_numpy(float)
     return np.where((values == values.round()) & (values >= 0) & (values < 2**31 - MAX_TABLES), values, np.nan)
 
 
 def _ids(given: FloatArray, name: str) -> np.ndarray:
-    """The file's own ids. A copy or a new table, which has none of its own, is numbered after the last."""
+    """Return the file's own ids. A copy or a new table, which has none of its own, is numbered after the last."""
     lacking = np.isnan(given) | pd.Series(given).duplicated().to_numpy()
     first = int(np.nanmax(given, initial=0)) + 1
     if lacking.any() and not lacking.all():
@@ -212,7 +217,8 @@ def _measure(attributes: pd.DataFrame, spellings: tuple[str, ...], low: float, h
     if pd.api.types.is_numeric_dtype(cells):
         values = cells.to_numpy(float, na_value=np.nan)
     else:
-        values = to_numbers(cells.astype(object).fillna("").map(lambda cell: str(cell).strip().removesuffix("°")), name)
+        texts = cells.astype(object).fillna("").map(str)
+        values = to_numbers(texts.str.strip().str.removesuffix("°"), name)
     if (bad := (values < low) | (values > high)).any():
         raise InputError(f"{name} has a {column} of {values[bad][0]:g}, but it must be from {low} to {high}.")
     return values

@@ -23,23 +23,25 @@ class MapTie(NamedTuple):
     turn: float  # radians anticlockwise
 
     def to_map(self, xy: FloatArray) -> FloatArray:
-        cos, sin = np.cos(self.turn), np.sin(self.turn)
+        cos = np.cos(self.turn)
+        sin = np.sin(self.turn)
         return self.map_point + self.scale * (xy - self.design_point) @ np.array([[cos, sin], [-sin, cos]])
 
 
 def geodata_crs(geodata: Any) -> pyproj.CRS | None:
-    """The definition is Autodesk's XML with an EPSG code, or else WKT."""
+    """Read the coordinate system of a drawing's GEODATA, which is Autodesk's XML with an EPSG code, or else WKT."""
     with suppress(ezdxf.DXFError, SyntaxError):
         return systems.stated_crs(geodata.get_crs()[0])
     return systems.stated_crs(geodata.coordinate_system_definition)
 
 
 def map_tie(geodata: Any, crs: pyproj.CRS) -> MapTie | None:
-    """The tie of a drawing on a local grid to a projected system. None if its coordinates are the map's own."""
+    """Find how a drawing's local grid is tied to a projected system. Return None if it is drawn in that system."""
     settings = geodata.dxf
     if settings.coordinate_type != LOCAL_GRID or not crs.is_projected:
         return None
-    design_point, map_point = np.array(settings.design_point.xyz[:2]), np.array(settings.reference_point.xyz[:2])
+    design_point = np.array(settings.design_point.xyz[:2])
+    map_point = np.array(settings.reference_point.xyz[:2])
     if _is_lonlat(map_point, crs):
         map_point = systems.from_lonlat(crs, map_point[None])[0]
     scale = systems.scale_into(crs, settings.horizontal_unit_scale)
@@ -53,6 +55,6 @@ def map_tie(geodata: Any, crs: pyproj.CRS) -> MapTie | None:
 
 
 def _is_lonlat(point: FloatArray, crs: pyproj.CRS) -> bool:
-    """Some programs store the reference point in degrees, whatever the system."""
+    """Tell whether the reference point is in degrees, as some programs store it whatever the system."""
     bounds = systems.bounds_of(point[None])
     return bool(point.any() and (np.abs(point) <= (180, 90)).all() and not systems.is_plausible(crs, bounds))

@@ -32,7 +32,8 @@ def read_json(file: Path) -> list[Features]:
         document = {"features": document} if isinstance(document, list) else document
         items = document.get("features", [document])
         features = [item if "geometry" in item else {"geometry": item} for item in items]
-        geometry = [shape(_with_uniform_positions(item["geometry"])) if item["geometry"] else None for item in features]
+        stated = [item["geometry"] for item in features]
+        geometry = [shape(_with_uniform_positions(each)) if each else None for each in stated]
         attributes = [_attributes(item) for item in features]
         layer = str(document.get("name") or file.stem)
         crs = stated_crs(_crs_name(document.get("crs") or {}))
@@ -53,7 +54,7 @@ def _crs_name(member: dict[str, Any]) -> str | None:
 
 
 def _with_uniform_positions(geometry: dict[str, Any]) -> dict[str, Any]:
-    """The geometry without measures, and without heights unless a whole line has them."""
+    """Return the geometry without measures, and without heights unless a whole line has them."""
 
     def trimmed(nest: list[Any]) -> list[Any]:
         if not nest or not isinstance(nest[0], list):

@@ -20,7 +20,7 @@ NOT_READ = {"Model": True, "Track": True, "GroundOverlay": False, "PhotoOverlay"
 
 
 def read_kml(file: Path, packed_with: Collection[str] = ()) -> list[Features]:
-    """One feature a placemark. Its layer is the path of its folders, such as Project/Boundary.
+    """Read each placemark as a feature. Its layer is the path of its folders, such as Project/Boundary.
 
     `packed_with` names the other files of its archive. They are read too, so a link to one loses nothing.
     """
@@ -74,11 +74,13 @@ def _geometry(parent: Element) -> shapely.Geometry | None:
                 parts.append(shapely.LineString(rings[0]))
             else:
                 parts.append(shapely.Polygon(rings[0], rings[1:]))
-    return parts[0] if len(parts) == 1 else shapely.GeometryCollection([part for part in parts if part is not None])
+    if len(parts) == 1:
+        return parts[0]
+    return shapely.GeometryCollection([part for part in parts if part is not None])
 
 
 def _points(text: str) -> FloatArray:
-    """Points (n, 3). KML has commas within a point and spaces between points, but writers mix the two."""
+    """Read points (n, 3). KML has commas within a point and spaces between points, but writers mix the two."""
     tuples = [item.strip(",").split(",") for item in re.sub(" ?, ?", ",", " ".join(text.split())).split()]
     if all(2 <= len(item) <= 3 for item in tuples):
         return np.array([[*item, "0"][:3] for item in tuples], float).reshape(len(tuples), 3)

@@ -16,7 +16,7 @@ ARC_STEP_DEG = 0.5  # the chords of a 500 m radius then lie within 5 mm of the a
 
 
 def read_landxml_parcels(file: Path) -> list[Features]:
-    """One polygon for each parcel that has an outline, with the parcel's attributes."""
+    """Read one polygon for each parcel that has an outline, with the parcel's attributes."""
     document = open_landxml(file)
     parcels = [parcel for parcel in document.root.iter("Parcel") if parcel.find("CoordGeom/*") is not None]
     if not parcels:
@@ -37,7 +37,7 @@ def read_landxml_parcels(file: Path) -> list[Features]:
 
 
 def _side(side: Element, marks: dict[str | None, Element], name: str) -> FloatArray:
-    """Points (n, 2) along a line, an arc or an irregular line."""
+    """Sample a line, an arc or an irregular line as points (n, 2)."""
 
     def point(tag: str) -> FloatArray:
         (element,) = side.findall(tag)
@@ -58,6 +58,7 @@ def _side(side: Element, marks: dict[str | None, Element], name: str) -> FloatAr
 
 def _arc(start: FloatArray, centre: FloatArray, end: FloatArray, clockwise: bool) -> FloatArray:
     first, last = (np.arctan2(*(point - centre)[::-1]) for point in (start, end))
-    sweep = -((first - last) % (2 * np.pi)) if clockwise else (last - first) % (2 * np.pi)
+    direction = -1 if clockwise else 1
+    sweep = direction * (direction * (last - first) % (2 * np.pi))
     angles = first + np.linspace(0, sweep, 2 + int(np.degrees(abs(sweep)) / ARC_STEP_DEG))
     return centre + np.hypot(*(start - centre)) * np.column_stack([np.cos(angles), np.sin(angles)])

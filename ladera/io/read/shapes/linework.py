@@ -18,8 +18,10 @@ def with_walls_as_lines(shapes: GeometryArray) -> GeometryArray:
     is_wall = (shapely.area(parts) < UPRIGHT_SHARE * shapely.length(parts) ** 2) & (shapely.get_dimensions(parts) == 2)
     parts[is_wall] = [_footing(wall) for wall in parts[is_wall]]
     for number in np.unique(owner[is_wall]):
-        own = parts[slice(*np.searchsorted(owner, [number, number + 1]))]
-        shapes[may_hold_walls[number]] = own[0] if len(own) == 1 else shapely.GeometryCollection(list(own))
+        start, stop = np.searchsorted(owner, [number, number + 1])
+        own = list(parts[start:stop])
+        shape = own[0] if len(own) == 1 else shapely.GeometryCollection(own)
+        shapes[may_hold_walls[number]] = shape
     return shapes
 
 

@@ -27,7 +27,7 @@ ESRI_GEOMETRIES = {"rings": "Polygon", "paths": "Polyline", "points": "Multipoin
 
 
 def read_ogr(file: Path, kind: Format) -> list[Features]:
-    """The layers of a shapefile, a GeoPackage or a FlatGeobuf file."""
+    """Read the layers of a shapefile, a GeoPackage or a FlatGeobuf file."""
     with file.open("rb") as stream:
         if not stream.read(16).startswith(SIGNATURES[kind]):  # or GDAL might take it for a link to a server
             raise InputError(f"{file.name} is not a {file.suffix} file, whatever its name. Export it again.")
@@ -37,7 +37,7 @@ def read_ogr(file: Path, kind: Format) -> list[Features]:
 
 
 def read_gml(file: Path) -> list[Features]:
-    """The feature types of a GML file, such as an INSPIRE cadastre, each as a layer."""
+    """Read the feature types of a GML file, such as an INSPIRE cadastre, each as a layer."""
     text = xml_text(existing_file(file, MAX_TEXT_BYTES).read_bytes(), file.name)
     if NOT_PLAIN_GML.search(text) or "opengis.net/gml" not in text:
         raise WrongKindError(f"{file.name} is not plain GML with features in it. Export it again.")
@@ -52,7 +52,7 @@ def read_gml(file: Path) -> list[Features]:
 
 
 def read_esri_json(file: Path, document: dict[str, Any]) -> list[Features]:
-    """The reply to an ArcGIS query, or one feature or geometry from such a reply."""
+    """Read the reply to an ArcGIS query, or one feature or geometry from such a reply."""
     features = document.get("features", [document if "geometry" in document else {"geometry": document}])
     try:
         first = next(feature["geometry"] for feature in features if feature.get("geometry"))
@@ -89,7 +89,7 @@ def _layer(source: str, layer: str, name: str) -> Features:
 
 
 def _mended(value: object) -> object:
-    """A shapefile with no .cpg is read as Latin-1, but today it is more often UTF-8."""
+    """Decode text again as UTF-8. A shapefile with no .cpg is read as Latin-1, but is more often UTF-8 today."""
     try:
         return value.encode("latin-1").decode() if isinstance(value, str) else value
     except UnicodeError:

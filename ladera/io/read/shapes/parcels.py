@@ -11,11 +11,11 @@ import shapely
 from ladera.arrays import GeometryArray
 from ladera.config.reading import InputConfig
 from ladera.errors import InputError, warn
-from ladera.io.account import account_for
+from ladera.io.account import account_for, note_used
 from ladera.io.read.delivery import name_of
 from ladera.io.read.point_list import column_named
 from ladera.io.read.shapes.corners import outlines_from
-from ladera.io.read.shapes.features import note_layers
+from ladera.io.read.shapes.features import note_layers, note_other_attributes
 from ladera.io.read.shapes.placing import Coverage
 from ladera.io.read.shapes.source import ShapeSource, read_shapes
 from ladera.io.read.text import listed
@@ -30,7 +30,7 @@ TYPED_SUFFIXES = (".wkt", ".csv", ".tsv", ".txt")
 
 
 def read_parcels(source: ShapeSource, config: InputConfig, dem: Coverage | None = None) -> gpd.GeoDataFrame:
-    """The areas that --layer and --where choose, in WGS84. They may be invalid: `site_from` mends them."""
+    """Read the areas that --layer and --where choose, in WGS84. They may be invalid: `site_from` mends them."""
     with account_for(name_of(source), "boundary"):
         return _areas_of(read_shapes(source, config, dem, layer=config.layer, where=config.where), config)
 
@@ -42,6 +42,9 @@ def _areas_of(shapes: gpd.GeoDataFrame, config: InputConfig) -> gpd.GeoDataFrame
     is_used = shapes["layer"].isin(list(layers))
     note_layers(shapes[is_used], "boundary")
     note_layers(shapes[~is_used], None, "encloses no area")
+    if column := column_named(list(shapes.columns), NAMES):
+        note_used(f"attribute {column}", "name")
+    note_other_attributes(shapes)
     if not layers:
         raise InputError(f"{name} has no polygon, and no lines that enclose an area. Draw the boundary as a polygon.")
     if len(layers) > 1 and not (config.layer or config.where):
@@ -54,7 +57,7 @@ def _areas_of(shapes: gpd.GeoDataFrame, config: InputConfig) -> gpd.GeoDataFrame
 
 
 def parcel_name(parcels: gpd.GeoDataFrame) -> str:
-    """The name that the features share, or else the file's."""
+    """Return the name that the features share, or else the file's."""
     column = column_named(list(parcels.columns), NAMES)
     given = [] if column is None else parcels[column].dropna()
     names = {str(name).strip() for name in given} - {""}
@@ -72,7 +75,8 @@ def warn_of_inner_areas(parcels: gpd.GeoDataFrame) -> None:
         return
     column = column_named(list(parcels.columns), NAMES)
     names = pd.Series("", parcels.index) if column is None else parcels[column].astype(object).fillna("")
-    labels = [f"'{names.iloc[n]}'" if names.iloc[n] else f"feature {n + 1}" for n in feature[inner]]
+    named = names.iloc[feature[inner]]
+    labels = [f"'{name}'" if name else f"feature {n + 1}" for n, name in zip(feature[inner], named, strict=True)]
     warn(
         f"{parcels.attrs['name']} has {len(inner):,} area(s) inside the boundary, which will be built on: "
         f"{listed(labels)}. To keep tables off them, give the file to --exclude, and choose the boundary with --where."
@@ -80,7 +84,7 @@ def warn_of_inner_areas(parcels: gpd.GeoDataFrame) -> None:
 
 
 def _areas(layer: gpd.GeoDataFrame, about: dict[str, Any]) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """One layer's areas, and the notes to show if that layer is used."""
+    """Return one layer's areas, and the notes to show if that layer is used."""
     geometry = shapely.force_2d(layer.geometry.to_numpy())
     dimensions = shapely.get_dimensions(geometry)
     if (dimensions == 2).any() and not about["is_drawing"]:
@@ -113,7 +117,10 @@ def _areas_from_corners(
 def _areas_from_linework(
     layer: gpd.GeoDataFrame, local: GeometryArray, frame: Frame
 ) -> tuple[gpd.GeoDataFrame, list[str]]:
-    """The areas that a drawing's closed outlines and loose lines enclose. An outline inside another is a hole."""
+    """Return the areas that a drawing's closed outlines and loose lines enclose.
+
+    An outline inside another is a hole.
+    """
     notes = []
     has_polygons = (shapely.get_dimensions(local) == 2).any()
     areas, gap_m = enclosed(parts_of(local, 1), SLIGHT_GAP_SHARE if has_polygons else WIDEST_GAP_SHARE)

@@ -44,14 +44,14 @@ class Reading:
 
 
 def moved(geometry: GeometryArray, move: Callable[[FloatArray], FloatArray], z_scale: float = 1.0) -> GeometryArray:
-    """Shapes with their x and y moved. Those that have heights keep them."""
+    """Move the x and y of some shapes. Those that have heights keep them."""
     return shapely.transform(
         geometry, lambda points: np.column_stack([move(points[:, :2]), points[:, 2:] * z_scale]), include_z=None
     )
 
 
 def placed(features: Features, config: InputConfig, dem: Coverage | None) -> tuple[gpd.GeoDataFrame, pyproj.CRS]:
-    """The features in WGS84, and the system that they were in."""
+    """Return the features in WGS84, and the system that they were in."""
     xy = shapely.get_coordinates(features.geometry)
     if not (np.abs(xy) < 1e12).all():
         raise InputError(f"{features.name} has coordinates that are not numbers on any map. Export it again.")
@@ -106,7 +106,7 @@ def _chosen(features: Features, corners: FloatArray, config: InputConfig, dem: C
 def _stated_readings(
     features: Features, in_degrees: bool, config: InputConfig, dem: Coverage | None
 ) -> Iterator[Reading]:
-    """What the file, its format or the user says, most binding first."""
+    """List the coordinate systems that the file, its format or the user gives, most binding first."""
     given = systems.given_crs(config.parcel_crs, "--parcel-crs")
     if features.crs:
         yield from _in_units(features, features.crs, config)
@@ -128,7 +128,7 @@ def _stated_readings(
 def _inferred_readings(
     features: Features, in_degrees: bool, config: InputConfig, dem: Coverage | None
 ) -> Iterator[Reading]:
-    """Readings that count only if they put the shapes on the DEM."""
+    """List the guesses at a coordinate system, which count only if they put the shapes on the DEM."""
     if dem is None:
         return
     mislabelled = features.crs is not None and features.crs.is_geographic and not in_degrees
@@ -147,7 +147,7 @@ def _inferred_readings(
 
 
 def _in_units(features: Features, crs: pyproj.CRS, config: InputConfig, note: str = "") -> Iterator[Reading]:
-    """A drawing's stated unit is often only that of its template, so the system's own unit is tried next."""
+    """Try a drawing's stated unit, then the system's own, since the first is often only that of its template."""
     if features.is_drawing and config.xy_unit:
         yield Reading(crs, systems.scale_into(crs, METRES_IN[config.xy_unit]), note=note)
         return

@@ -18,7 +18,8 @@ MAX_SQL_STEPS = 500_000_000  # ample for a long condition on every feature
 
 
 def layer_names(found: list[Features]) -> list[str]:
-    return list(dict.fromkeys(name for features in found for name in features.table["layer"].unique()))
+    names = [name for features in found for name in features.table["layer"].unique()]
+    return list(dict.fromkeys(names))
 
 
 def on_layers(found: list[Features], choice: str, flag: str) -> list[Features]:
@@ -61,8 +62,12 @@ def matching(found: list[Features], where: str, flag: str) -> list[Features]:
     return _kept(found, np.split(chosen, ends[:-1]))
 
 
+def _for_sql(value: object) -> object:
+    return str(value) if isinstance(value, list | dict) else value
+
+
 def _holds(table: pd.DataFrame, where: str) -> list[bool]:
-    plain = table.map(lambda value: str(value) if isinstance(value, list | dict) else value).infer_objects()
+    plain = table.map(_for_sql).infer_objects()
     with closing(sqlite3.connect(":memory:")) as database:
         plain.to_sql("features", database, index=False)
         database.set_progress_handler(lambda: 1, MAX_SQL_STEPS)

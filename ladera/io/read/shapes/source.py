@@ -104,7 +104,7 @@ def _without_marks(features: Features) -> Features:
 
 
 def read_shape_file(file: Path, kind: Format, config: InputConfig, packed_with: Collection[str] = ()) -> list[Features]:
-    """The features of one file. `packed_with` names the files beside it in its archive."""
+    """Read the features of one file. `packed_with` names the files beside it in its archive."""
     open_account().format = kind.value
     with np.errstate(invalid="ignore"):  # coordinates that are NaN are refused later
         found = _by_format(file, kind, config, packed_with)
@@ -112,7 +112,7 @@ def read_shape_file(file: Path, kind: Format, config: InputConfig, packed_with: 
 
 
 def _with_prj(features: Features, file: Path) -> Features:
-    """A projected .prj beside shapes in degrees belongs to another file of the same name, such as a shapefile."""
+    """Give features the system of the .prj beside them, unless it is projected and they are in degrees."""
     crs = prj_beside(file).crs
     in_degrees = not features.is_drawing and (np.abs(shapely.get_coordinates(features.geometry)) <= 360).all()
     return features if crs is None or (crs.is_projected and in_degrees) else dataclasses.replace(features, crs=crs)

@@ -33,8 +33,10 @@ def read_typed(file: Path, config: InputConfig) -> list[Features]:
 
 
 def _statements(text: str) -> list[str]:
-    """Each outermost geometry, however it is spread over lines."""
-    statements, depth, start = [], 0, 0
+    """Split WKT into its outermost geometries, however they are spread over lines."""
+    statements = []
+    depth = 0
+    start = 0
     for bracket in re.finditer("[()]", text):
         depth += 1 if bracket[0] == "(" else -1
         if depth == 0:

@@ -23,7 +23,7 @@ MID_MONTH_DAYS = np.arange(12) * 30.4 + 15
 
 
 def noon_by_month(values: pd.DataFrame) -> FloatArray:
-    """The clock's time at mean solar noon, in hours, for each month; NaN where it does not show."""
+    """Return the clock's time at mean solar noon, in hours, for each month; NaN where it does not show."""
     light = values["ghi"] if "ghi" in values else values["dhi"] + values["dni"]
     clear = light.groupby(slots_of(values.index)).quantile(CLEAR_QUANTILE).dropna()
     month, minute = np.divmod(clear.index.to_numpy(), 1440)
@@ -35,12 +35,14 @@ def noon_by_month(values: pd.DataFrame) -> FloatArray:
 
 
 def mean_noon(noon_h: FloatArray) -> float:
-    """The circular mean of times of day, in hours."""
-    return float(np.angle(np.nansum(np.exp(1j * np.pi * noon_h / 12))) * 12 / np.pi % 24)
+    """Return the circular mean of times of day, in hours."""
+    directions = np.exp(1j * np.pi * noon_h / 12)
+    mean_angle = np.angle(np.nansum(directions))
+    return float(mean_angle * 12 / np.pi % 24)
 
 
 def implied_longitude(record: WeatherRecord) -> float:
-    """The record's longitude, or else one at which its clock agrees with the sun."""
+    """Return the record's longitude, or else one at which its clock agrees with the sun."""
     if record.longitude is not None:
         return record.longitude
     noon = mean_noon(noon_by_month(record.values)) + TO_MIDDLE[record.stamp or "middle"] * record.step_h
@@ -48,9 +50,11 @@ def implied_longitude(record: WeatherRecord) -> float:
 
 
 def hours_to_utc(record: WeatherRecord, longitude: float) -> float:
-    """What to add to the record's clock for the moment, in UTC, that each row's irradiance stands for."""
+    """Return the hours to add to the record's clock to get the UTC moment that each row's irradiance stands for."""
     noon_h = noon_by_month(record.values) if record.noon_h is None else record.noon_h
-    noon, step_h, name = mean_noon(noon_h), record.step_h, record.name
+    noon = mean_noon(noon_h)
+    step_h = record.step_h
+    name = record.name
     by_sun = within_a_day(12 - longitude / 15 - noon)
     if _changes_for_summer(noon_h):
         warn(f"The clock of {name} seems to change for summer. Give standard time, or a UTC offset in every time.")
@@ -80,13 +84,14 @@ def hours_to_utc(record: WeatherRecord, longitude: float) -> float:
 
 
 def _changes_for_summer(noon_h: FloatArray) -> bool:
-    """Whether noon falls at another time of the clock from May to August than from November to February."""
+    """Tell whether noon falls at another time of the clock from May to August than from November to February."""
     drift_h = within_a_day(noon_h - mean_noon(noon_h))
-    mid_year, year_end = drift_h[4:8], drift_h[[10, 11, 0, 1]]
+    mid_year = drift_h[4:8]
+    year_end = drift_h[[10, 11, 0, 1]]
     is_known = np.isfinite(mid_year).any() and np.isfinite(year_end).any()
     return bool(is_known and abs(np.nanmean(mid_year) - np.nanmean(year_end)) > SUMMER_TIME_H)
 
 
 def within_a_day(hours: Hours) -> Hours:
-    """The same time of day, from −12 to 12."""
+    """Wrap a number of hours into the range from −12 to 12."""
     return (hours + 12) % 24 - 12

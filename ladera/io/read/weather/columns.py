@@ -14,7 +14,8 @@ NAMES = {
     "globalhorizontalradiation globalirradiance globalradiation allskysfcswdwn shortwaveradiation solarradiation ssrd "
     "surfacesolarradiationdownwards globalstrahlung irradianciaglobal irradianciaglobalhorizontal radiacionglobal "
     "radiacionglobalhorizontal radiacionsolar radiacaoglobal radiacao rayonnementglobal radiazioneglobale "
-    "globalestraling slrw slrkw slrfd slrfdw slrmj slrkj slrtf solarrad gi",
+    "globalestraling slrw slrkw slrfd slrfdw slrmj slrkj slrtf solarrad solarwm2 solarwm2avg swin swdown "
+    "pyr pyranometer rs gi",
     "dni": "dni gbn dn bn bni beamnor beam beamirradiance directnormal directnormalirradiance directnormalirradiation "
     "directnormalradiation allskysfcswdni directanormal irradianciadirectanormal radiaciondirectanormal",
     "dhi": "dhi gdh df dh dif diffhor diffuse diffuseirradiance diffusehorizontal diffusehorizontalirradiance "
@@ -22,11 +23,12 @@ NAMES = {
     "irradianciadifusa radiaciondifusa radiacaodifusa diffusstrahlung rayonnementdiffus gdi",
     "bhi": "bhi gbh beamhor beamhorizontal directhorizontal directhorizontalirradiance directradiation fdir gbi",
     "temp_air": "tempair airtemp airtemperature t2m drybulb drybulbtemperature tdry tamb ambienttemperature "
-    "temperature2m 2mtemperature temperature temperaturaambiente temperaturadelaire temperatura temperatur temp ta",
+    "temperature2m 2mtemperature temperature temperaturaambiente temperaturadelaire temperatura temperatur "
+    "tempc temp ta",
     "wind_speed": "windspeed ws10m wspd windspeed10m windvel ws ff wg ff10 wdsp wsp velviento velvento "
     "velocidaddelviento velocidadviento viento wind",
-    "wind_east": "u10",
-    "wind_north": "v10",
+    "wind_east": "u10 u10m uwind",
+    "wind_north": "v10 v10m vwind",
     "albedo": "albedo alb surfacealbedo groundalbedo allskysrfalb",
     "date": "date fecha datum data",
     "time": "datetime timestamp time periodend periodstart observationtime observationperiod validtime fechahora "
@@ -51,7 +53,8 @@ WORDS = {
 # Words that mark a column as something else: a flag, an extreme, a direction, or the temperature of another thing.
 OTHER_QUANTITY = re.compile(
     r"clear|clrsky|flag|source|uncert|unit|type|max|min|std|\bsd|qc|illum|gust|raf[af]|rajada|racha|raffic|boe|spitze"
-    r"|dir|richt|kierunek|chill|run\b|height|^[uv] ?\d*\b|compon|dew|orvalho|rocio|wet|humid|module|panel|soil|apparent"
+    r"|dir|richt|kierunek|chill|run\b|height"
+    r"|^[uv] ?\d*\b(?! wind)|compon|dew|orvalho|rocio|wet|humid|module|panel|soil|apparent"
 )
 METEONORM_NAMES = {"year": "y", "month": "m", "hour": "h"}  # too short to trust unless its "dm" is there too
 IN_PLANE = ("gi", "gbi", "gdi")  # PVGIS's names for a plane of any slope
@@ -77,6 +80,10 @@ def find_columns(headers: Iterable[object], named: Mapping[str, NamedColumn] | N
             known.append(METEONORM_NAMES[quantity])
         if known:
             found[quantity] = spellings[known[0]]
+    parts_of_wind = [quantity for quantity in ("wind_east", "wind_north") if quantity in found]
+    if len(parts_of_wind) == 1:  # alone, U10 or v_wind is the speed itself
+        found.setdefault("wind_speed", found.pop(parts_of_wind[0]))
+    free = [header for header in free if header not in found.values()]
     for quantity, words in WORDS.items():
         described = columns_with(words, free)
         if described and quantity not in found:
@@ -91,7 +98,7 @@ def find_columns(headers: Iterable[object], named: Mapping[str, NamedColumn] | N
 
 def columns_with(words: re.Pattern[str], headers: Iterable[str]) -> list[str]:
     """List the headers that have one of some words, and none that makes them another quantity."""
-    texts = {header: plain_name(header[:200]).replace("_", " ") for header in headers}
+    texts = {header: re.sub(r"[_.] ?", " ", plain_name(header[:200])) for header in headers}
     return [header for header, text in texts.items() if words.search(text) and not OTHER_QUANTITY.search(text)]
 
 
@@ -108,7 +115,7 @@ def no_irradiance(name: str) -> WrongKindError:
 
 
 def split_header(header: str) -> tuple[str, list[str]]:
-    """A column's name, and the notes after it: 'Global (GHI) W/m2' gives 'global', and 'ghi' and 'w/m2'."""
+    """Return a column's name, and the notes after it: 'Global (GHI) W/m2' gives 'global', and 'ghi' and 'w/m2'."""
     text = re.sub(r"^(g[bdr]?)\(([hni])\)", r"\1\2", plain_name(header[:200]))  # PVGIS's G(h) is all name
     name, bracketed = re.split(r"(?=[(\[])|$", text, maxsplit=1)
     parts = [bracketed] if is_weather_unit(bracketed) else re.split(r"[()\[\]]", bracketed)
@@ -122,12 +129,12 @@ def split_header(header: str) -> tuple[str, list[str]]:
 
 
 def bare_name(header: str) -> str:
-    """A column's name as `NAMES` spells it."""
+    """Return a column's name as `NAMES` spells it."""
     return letters_of(split_header(header)[0])
 
 
 def unit_of(header: str) -> str:
-    """The unit that a header declares, or nothing if it has none that Ladera knows."""
+    """Return the unit that a header declares, or nothing if it has none that Ladera knows."""
     return next(filter(is_weather_unit, split_header(header)[1]), "")
 
 

@@ -11,7 +11,7 @@ POLAR_PEAK_W_M2 = 60.0  # a gap between days that peak under this is polar night
 
 
 def expected_light(light: pd.Series, step_h: float) -> FloatArray:
-    """The irradiance of a bright day at each step of a regular series, in W/m². It is 0 at night, polar or not.
+    """Return the irradiance of a bright day at each step of a regular series, in W/m². It is 0 at night, polar or not.
 
     It is the lesser of two maxima at that time of day: over the lit days just before, and over those just after.
     So it holds across a gap of any length, and does not count an hour that the seasons have only just lit.

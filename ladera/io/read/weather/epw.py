@@ -20,7 +20,8 @@ PVGIS_OFFSET = re.compile(r"Irradiance Time Offset \(h\): ?([-+]?\d+(?:\.\d+)?)"
 
 def read_epw(path: Path, text: str) -> WeatherRecord:
     opening = OPENING.match(text)
-    delimiter, lines = opening[1] if opening else ",", text.split("\n")
+    delimiter = opening[1] if opening else ","
+    lines = text.split("\n")
     header_end = next(number for number, line in enumerate(lines, 1) if "DATA PERIODS" in line.upper())
     try:
         cells = split_cells(text.lstrip().partition("\n")[0], delimiter)[6:9]

@@ -13,7 +13,8 @@ from ladera.io.read.weather.record import NO_ZONE
 
 NUMBER = r"[-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d\d?)?"
 SEPARATOR = r"[ \t:=,;|\"]+"
-LATITUDE, LONGITUDE = r"lat(?:itude?)?", r"lon(?:g|gitude?)?"
+LATITUDE = r"lat(?:itude?)?"
+LONGITUDE = r"lon(?:g|gitude?)?"
 PLACE_PAIR = re.compile(rf"\b{LATITUDE}[ ,/]+{LONGITUDE} ?[:=] ?({NUMBER}[° ]*[ns]?)[,;/ ]+({NUMBER}[° ]*[ew]?)\b")
 MISSING_MARK = re.compile(r"(?:no ?data|no ?value|missing|fill ?value)[^\d\n]{0,120}?(-\d+(?:\.\d+)?|9{3,}(?:\.9+)?)")
 AVERAGING = {"end": "end", "beginning": "start", "start": "start", "middle": "middle", "center": "middle"}
@@ -46,44 +47,52 @@ class Header:
             if _is_row_of_names(names)
             for pair in zip(names, values, strict=False)
         ]
-        station = next((row[3:6] for row in rows if len(row) >= 7 and all(map(_is_number, row[3:7]))), [])
+        station_rows = (row for row in rows if len(row) >= 7 and all(map(_is_number, row[3:7])))
+        station = next(station_rows, [])[3:6]
         lines = [line[:LONGEST_LINE].lower().lstrip('#" \t') for line in filled if not _is_row_of_names(_cells(line))]
         return cls(name, tuple(lines), tuple(paired), tuple(map(_number, station)))
 
     def fact(self, key: str) -> str | None:
-        """The value of a key, given as a pattern: in the row below it, or after it on its line."""
+        """Return the value of a key, given as a pattern: in the row below it, or after it on its line."""
         if below := next((value for name, value in self.paired if re.fullmatch(key, name)), None):
             return below
         pattern = re.compile(rf"(?:^|\W)(?:{key})(?: ?\([^)]*\))?{SEPARATOR}([^;\t\"]+)")
-        return next((match[1].strip(", ") for line in self.lines if (match := pattern.search(line))), None)
+        match = self._first_match(pattern)
+        return match[1].strip(", ") if match else None
 
     def number(self, key: str) -> float | None:
         match = re.match(NUMBER, self.fact(key) or "")
         return _number(match[0]) if match else None
 
+    def _first_match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        return next(filter(None, map(pattern.search, self.lines)), None)
+
     def legend(self, column: str) -> str:
-        """The text that describes a column, as in '#GHI - Global horizontal irradiation [Wh/m2]'."""
+        """Return the text that describes a column, as in '#GHI - Global horizontal irradiation [Wh/m2]'."""
         pattern = re.compile(rf"(?:\d+\. )?{re.escape(column)}(?:[.:] | +- |\s{{2,}}|\t)(.+)")
         return next((match[1] for line in self.lines if (match := pattern.match(line))), "")
 
     def missing_marks(self, column: str, all_columns: list[str]) -> list[float]:
-        """The values that mean 'no data' in a column: those in its own legend, and those stated for the whole file."""
+        """Return the values that mean 'no data' in a column: those in its own legend, and those stated for the whole
+        file.
+        """
         legends = [legend for other in all_columns if other != column and (legend := self.legend(other))]
         lines = (line for line in self.lines if not line.endswith(tuple(legends)) or line.startswith(column))
         return [float(match[1]) for line in lines if (match := MISSING_MARK.search(line))]
 
     def place(self, has_station_row: bool) -> tuple[float, float] | None:
-        """Latitude and longitude, in degrees north and east."""
+        """Return the latitude and longitude, in degrees north and east."""
         if has_station_row and self.station:
             return self.station[1], self.station[2]
         for pair in filter(None, map(PLACE_PAIR.search, self.lines)):
             if (north := parse_angle(pair[1])) and (east := parse_angle(pair[2])):
                 return north.value, east.value
-        latitude, longitude = self._coordinate(LATITUDE, "north"), self._coordinate(LONGITUDE, "east")
+        latitude = self._coordinate(LATITUDE, "north")
+        longitude = self._coordinate(LONGITUDE, "east")
         return None if latitude is None or longitude is None else (latitude, longitude)
 
     def clock(self, columns: dict[str, str], has_station_row: bool, longitude: float | None) -> Clock:
-        """The time zone and the meaning of a time stamp, by the rules of each format."""
+        """Return the time zone and the meaning of a time stamp, by the rules of each format."""
         time_column = columns.get("time") or columns.get("date") or columns.get("hour") or ""
         if (delay_h := self.number("irradiance time offset")) is not None:  # a PVGIS typical year
             return Clock(0.0, "middle", delay_h)
@@ -110,7 +119,7 @@ class Header:
         for label, text in candidates:
             text = re.sub(r"\(([nsew])\)", r"\1", text)
             # The value is the longest angle at the start of the text that does not end within a word.
-            ends = (end for end in range(len(text), 0, -1) if not text[end : end + 1].isalnum())
+            ends = (end for end in range(len(text), 0, -1) if not f"{text} "[end].isalnum())
             angle = next(filter(None, (parse_angle(text[:end]) for end in ends)), None)
             if angle is None:
                 continue
@@ -127,7 +136,8 @@ class Header:
         if "period" in time_column:  # period_end, period_start, or an interval, which is read at its start
             return "end" if "end" in time_column else "start"
         pattern = re.compile(rf"\b({'|'.join(AVERAGING)}) of (?:the )?(?:averaging |time )?(?:period|interval)")
-        return next((AVERAGING[match[1]] for line in self.lines if (match := pattern.search(line))), None)
+        match = self._first_match(pattern)
+        return AVERAGING[match[1]] if match else None
 
     def _stated_zone(self, time_column: str, longitude: float | None) -> Clock:
         reference = self.fact("time reference") or self.fact("time standard") or self.legend(time_column)
@@ -137,7 +147,9 @@ class Header:
             return Clock(offset_h)
         for line in self.lines:  # NASA POWER, whose local solar time is that of the nearest 15° meridian
             if dates := re.match(r"dates .* in (lst|utc)\b", line):
-                return Clock(0.0 if dates[1] == "utc" else None if longitude is None else round(longitude / 15))
+                if dates[1] == "utc":
+                    return Clock(0.0)
+                return Clock(None if longitude is None else round(longitude / 15))
         zone = self.fact("time ?zone|tz|utc offset|zona horaria")
         if zone is None:
             return Clock()
@@ -151,7 +163,8 @@ def _cells(line: str) -> list[str]:
     unquoted = re.sub(r'"[^"]*"', "", line)
     marks = [mark for mark in "\t;|" if mark in unquoted]
     # Commas may be decimal marks, so they separate cells only if they far outnumber any other delimiter.
-    delimiter = marks[0] if marks and unquoted.count(",") <= 2 * unquoted.count(marks[0]) else ","
+    has_other_mark = marks and unquoted.count(",") <= 2 * unquoted.count(marks[0])
+    delimiter = marks[0] if has_other_mark else ","
     return [plain_name(cell).lstrip("# ") for cell in split_cells(line, delimiter)]
 
 

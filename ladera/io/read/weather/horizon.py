@@ -25,7 +25,8 @@ def read_horizon(path: FilePath, latitude: float) -> Horizon:
     Azimuths run clockwise from north, unless some are negative. Then −90 is east and 90 is west, and 0 is south in
     PVGIS's files, but toward the equator in PVsyst's.
     """
-    name, lines = Path(path).name, read_text(path).split("\n", MAX_POINTS)
+    name = Path(path).name
+    lines = read_text(path).split("\n", MAX_POINTS)
     if len(lines) > MAX_POINTS:
         raise InputError(f"{name} has over {MAX_POINTS:,} lines. A horizon needs a point every few degrees.")
     azimuth, elevation = _points({number: _cells(line) for number, line in enumerate(lines, 1)}, path)
@@ -47,7 +48,7 @@ def read_horizon(path: FilePath, latitude: float) -> Horizon:
 
 
 def _points(rows: dict[int, list[str]], path: FilePath) -> tuple[FloatArray, FloatArray]:
-    """Azimuths and elevations in degrees, from each line's cells under its number."""
+    """Read the azimuths and elevations in degrees. `rows` holds each line's cells under its number."""
     name = Path(path).name
     numeric = [number for number, cells in rows.items() if len(cells) > 1 and NUMBER.fullmatch(cells[0])]
     if len(numeric) < 3:
@@ -56,10 +57,11 @@ def _points(rows: dict[int, list[str]], path: FilePath) -> tuple[FloatArray, Flo
     data = [number for number in range(start, numeric[-1] + 1) if any(rows[number])]
 
     def column(place: int) -> FloatArray:
-        cells = [rows[number][place].rstrip("° ") if place < len(rows[number]) else "" for number in data]
+        cells = ["".join(rows[number][place : place + 1]).rstrip("° ") for number in data]
         return to_numbers(pd.Series(cells, data, object).str.replace(",", "."), path)
 
-    azimuth, elevation = column(places[0]), column(places[1])
+    azimuth = column(places[0])
+    elevation = column(places[1])
     if not (good := (azimuth >= -180) & (azimuth <= 360) & (np.abs(elevation) < 90)).all():
         raise InputError(
             f"{name}, line {data[good.argmin()]}, is not an azimuth and an elevation in degrees. Correct it."
@@ -68,7 +70,7 @@ def _points(rows: dict[int, list[str]], path: FilePath) -> tuple[FloatArray, Flo
 
 
 def _columns(rows: dict[int, list[str]], first_numeric: int) -> tuple[tuple[int, int], int]:
-    """The places of azimuth and elevation in a row, by the last header that names both; and the first line of data."""
+    """Find the columns of azimuth and elevation by the last header that names both, and the first line of data."""
     for number in reversed(range(1, first_numeric)):
         names = [plain_name(cell) for cell in rows[number]]
         azimuths, elevations = (

@@ -48,7 +48,7 @@ def load_weather(
     config: EnergyConfig,
     repairs: frozenset[Repair] = ALL_REPAIRS,
 ) -> Weather:
-    """From a file, "pvgis" or a DataFrame; or from totals of GHI in kWh/m²; or, with neither, a clear sky."""
+    """Make a year from a file, "pvgis" or a DataFrame; from totals of GHI in kWh/m²; or else from a clear sky."""
     if weather is not None and ghi is not None:
         raise InputError("--weather and --ghi were both given. Give one.")
     if weather is not None:
@@ -62,7 +62,7 @@ def load_weather(
 
 
 def ghi_totals(ghi: Totals) -> FloatArray:
-    """One or twelve totals, from numbers or from the text of --ghi."""
+    """Return one or twelve totals, from numbers or from the text of --ghi."""
     given: object = ghi
     if isinstance(ghi, str):
         text = ghi.strip("[]() ")
@@ -136,7 +136,9 @@ def read_weather(
 
 def weather_at(record: WeatherRecord, frame: Frame, elevation_m: float, config: EnergyConfig) -> Weather:
     """Add the site's sun to a record. Weather from east or west of the site keeps its own solar time."""
-    values, name, step_h = record.values, record.name, record.step_h
+    values = record.values
+    name = record.name
+    step_h = record.step_h
     longitude = frame.longitude if record.longitude is None else record.longitude
     if record.latitude is not None:
         km = pyproj.Geod(ellps="WGS84").inv(frame.longitude, frame.latitude, longitude, record.latitude)[2] / 1000
@@ -176,6 +178,7 @@ def _warn_of_unused_split(config: EnergyConfig, why: str) -> None:
 
 
 def _moved(sun: FloatArray, northward: float) -> FloatArray:
-    """The sun vectors (n, 3) at the same solar times, seen from `northward` degrees farther north."""
-    cos, sin = np.cos(np.radians(northward)), np.sin(np.radians(northward))
+    """Return the sun vectors (n, 3) at the same solar times, seen from `northward` degrees farther north."""
+    cos = np.cos(np.radians(northward))
+    sin = np.sin(np.radians(northward))
     return sun @ np.array([[1, 0, 0], [0, cos, sin], [0, -sin, cos]])

@@ -24,10 +24,12 @@ def read_meteonorm(path: Path, text: str) -> WeatherRecord:
     opening = OPENING.match(text)
     assert opening is not None
     latitude, west, _, hours_behind_utc, reference_min = map(float, opening.groups())
-    lines, skip = [" ".join(re.split(r"[,;\s]+", line.strip())) for line in text.split("\n")], opening[0].count("\n")
+    lines = [" ".join(re.split(r"[,;\s]+", line.strip())) for line in text.split("\n")]
+    skip = opening[0].count("\n")
     names = PVSYST_COLUMNS
     if re.match(r"[A-Za-z<]", lines[skip]):  # the layout for PV*SOL names its columns
-        names, skip = lines[skip].split(), skip + 1
+        names = lines[skip].split()
+        skip = skip + 1
     while skip < len(lines) and len(lines[skip].split()) == MONTHS:  # monthly means
         skip += 1
     table = table_from(lines, skip, " ", names, path)

@@ -25,19 +25,21 @@ INSTEAD = "give --weather a file, or give --ghi"
 
 
 def read_pvgis_json(name: str, text: str) -> WeatherRecord:
-    """A typical year, or an hourly series for a horizontal plane."""
+    """Read a typical year, or an hourly series for a horizontal plane."""
     if '"inputs"' not in text[:2000] and '"outputs"' not in text:
         raise WrongKindError(f"{name} is JSON, but not from PVGIS. Download the same data as CSV, which Ladera reads.")
     try:
         document = json.loads(text)
-        inputs, outputs = document["inputs"], document["outputs"]
+        inputs = document["inputs"]
+        outputs = document["outputs"]
         hours = (
             _series(name, inputs, outputs["hourly"]) if "hourly" in outputs else _typical_year(outputs["tmy_hourly"])
         )
         clock = pd.DatetimeIndex(pd.to_datetime(hours.pop("time"), format="%Y%m%d:%H%M")).as_unit("ns")
         values = hours.astype(float).set_axis(clock)[clock.notna()]
         place = inputs["location"]
-        latitude, longitude = float(place["latitude"]), float(place["longitude"])
+        latitude = float(place["latitude"])
+        longitude = float(place["longitude"])
         delay_h = float(place.get("irradiance_time_offset") or 0)
         has_horizon = inputs.get("meteo_data", {}).get("use_horizon")
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
@@ -53,14 +55,16 @@ def read_pvgis_json(name: str, text: str) -> WeatherRecord:
 
 
 def download_pvgis(latitude: float, longitude: float) -> WeatherRecord:
-    """The typical year of a place."""
+    """Download the typical year of a place."""
     return pvgis_year(latitude, longitude)[0]
 
 
 def pvgis_year(latitude: float, longitude: float) -> tuple[WeatherRecord, str]:
-    """The year and its JSON, cached on disk. Sites within a kilometre share one: PVGIS's cells are wider."""
-    lat, lon = f"{latitude:.2f}", f"{longitude:.2f}"
-    name, cached = f"PVGIS TMY at {lat}, {lon}", _cache_folder() / f"pvgis_tmy_{lat}_{lon}.json"
+    """Get a typical year and its JSON, cached on disk. Sites within a kilometre share one, as in PVGIS's cells."""
+    lat = f"{latitude:.2f}"
+    lon = f"{longitude:.2f}"
+    name = f"PVGIS TMY at {lat}, {lon}"
+    cached = _cache_folder() / f"pvgis_tmy_{lat}_{lon}.json"
     with contextlib.suppress(OSError, UnicodeError, InputError):  # absent, damaged or short
         text = cached.read_text("utf-8")
         return _whole_year(name, text), text
@@ -92,7 +96,7 @@ def _series(name: str, inputs: dict[str, Any], rows: list[dict[str, Any]]) -> pd
 
 
 def _whole_year(name: str, text: str) -> WeatherRecord:
-    """The record in a reply. Only a complete one may be cached, or a fault of the service would last for good."""
+    """Read the record in a reply, and refuse one that is not complete, so that no fault of the service is cached."""
     try:
         record = read_pvgis_json(name, text)
     except InputError as error:

@@ -26,11 +26,16 @@ KEPT_OUTAGE_H = 48.0  # of daylight; up to this, a typical year keeps the totals
 STUCK_LIGHT_H = 20.0  # longer than any day's plateau, and so through a night
 STUCK_LIGHT_W_M2 = 10.0  # above any steady offset in a polar night
 STUCK_AIR_H = 120.0  # of temperature or wind
-STEADY_AIR_H, WARMING_W_M2, UNUSUAL_AIR_C = 8.0, 500.0, 5.0  # a rise of the GHI by so much always warms air over land
+# A rise of the GHI by so much always warms air over land.
+STEADY_AIR_H = 8.0
+WARMING_W_M2 = 500.0
+UNUSUAL_AIR_C = 5.0
 
 CLEAREST_RANGE = (0.5, 1.2)  # of GHI over that outside the atmosphere; a clear noon is about 0.75 everywhere
 HIGH_SUN = 0.25  # the sine of an elevation, about 15°, above which QCRad's tighter limits hold
-YEAR_CLOSURE, DAY_CLOSURE = 0.08, 0.15  # how far DNI and DHI may be from adding up to the GHI
+# How far DNI and DHI may be from adding up to the GHI.
+YEAR_CLOSURE = 0.08
+DAY_CLOSURE = 0.15
 LEAST_GHI_W_M2 = 50.0  # QCRad makes no comparison under this
 MOST_DIFFUSE = 1.1  # times the GHI
 NO_COMPONENT = 0.02  # of the GHI
@@ -44,7 +49,8 @@ Splitter = Callable[[pd.Series, FloatArray], tuple[FloatArray, FloatArray]]  # G
 
 def without_outages(record: WeatherRecord) -> WeatherRecord:
     """Set to NaN the irradiance that was logged as zero by day, or that is stuck. Mend stuck temperature and wind."""
-    values, step_h = record.values.copy(), record.step_h
+    values = record.values.copy()
+    step_h = record.step_h
     for quantity in values.columns if "sensors" in record.repairs else []:
         is_light = quantity in IRRADIANCES
         stuck = _is_stuck(values[quantity], (STUCK_LIGHT_H if is_light else STUCK_AIR_H) / step_h)
@@ -80,7 +86,7 @@ def without_outages(record: WeatherRecord) -> WeatherRecord:
 def components(
     values: pd.DataFrame, sun: FloatArray, split: Splitter, record: WeatherRecord
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """GHI, DNI and DHI at every step, in W/m². One that is absent, missing or faulty is rebuilt from the others.
+    """Return GHI, DNI and DHI at every step, in W/m². One that is missing or faulty is rebuilt from the others.
 
     `sun` has shape (steps, 3), and every step must have GHI, or both DNI and DHI.
     """
@@ -112,7 +118,8 @@ def components(
 
     from_diffuse = np.minimum((ghi - dhi).clip(min=0) / height.clip(min=LOWEST_SUN), outside)
     from_diffuse = np.where(height > LOWEST_SUN, from_diffuse, 0)
-    has_neither, lacks_one = np.isnan(dni) & np.isnan(dhi), np.isnan(dni) | np.isnan(dhi)
+    has_neither = np.isnan(dni) & np.isnan(dhi)
+    lacks_one = np.isnan(dni) | np.isnan(dhi)
     dni = np.where(np.isnan(dni), from_diffuse, dni)
     if has_neither.any():
         dni = np.where(has_neither, split(pd.Series(ghi, values.index), sun)[0], dni)
@@ -125,7 +132,7 @@ def _is_stuck(column: pd.Series, fewest_steps: float) -> BoolArray:
 
 
 def _ignores_the_sun(air: pd.Series, ghi: pd.Series, step_h: float) -> BoolArray:
-    """Temperatures that stay the same through a sunny day, and are far from the usual, as sea air is not."""
+    """Flag temperatures that stay the same through a sunny day and are far from the usual, as sea air is not."""
     known = air.dropna()  # a logger may leave out the nights
     run = (known != known.shift()).cumsum().reindex(air.index)
     steady = run.groupby(run).transform("size") * step_h >= STEADY_AIR_H
@@ -135,7 +142,7 @@ def _ignores_the_sun(air: pd.Series, ghi: pd.Series, step_h: float) -> BoolArray
 
 
 def _is_dead(light: pd.Series, step_h: float) -> BoolArray:
-    """Daylight steps with no light at all: for hours on end in bright daylight, or for days on end in a dim winter."""
+    """Flag daylight steps with no light at all: for hours on end in bright daylight, or for days in a dim winter."""
     expected = expected_light(light, step_h)
     is_zero = (light <= NO_LIGHT_W_M2).to_numpy()
     dark_spell = np.cumsum((light > NO_LIGHT_W_M2).to_numpy())
@@ -153,7 +160,7 @@ def _steps_text(flags: BoolArray, record: WeatherRecord) -> str:
 
 
 def _check_peak(ghi: FloatArray, outside_on_level: FloatArray, name: str) -> None:
-    """Peaks are compared, not steps, so that a wrong clock is not taken for a wrong unit."""
+    """Refuse GHI whose peak is in the wrong unit. Peaks are compared, not steps, so a wrong clock does no harm."""
     clearest = np.quantile(ghi, 0.995) / np.quantile(outside_on_level, 0.995)
     if not CLEAREST_RANGE[0] < clearest < CLEAREST_RANGE[1]:
         raise InputError(
@@ -164,13 +171,14 @@ def _check_peak(ghi: FloatArray, outside_on_level: FloatArray, name: str) -> Non
 
 
 def _days_with_dead_sensors(days: pd.DataFrame) -> tuple[pd.Index, pd.Index]:
-    """The days on which DNI is faulty, and those on which DHI is, from each day's means.
+    """Return the days on which DNI is faulty, and those on which DHI is, from each day's means.
 
     Overcast days have no beam either, so a spell without beam is faulty only if one of its days proves that it had
     some: GHI exceeded DHI, or was too high for an overcast sky. A tracker that has stopped gives the second kind, and
     then the unshaded DHI is wrong too.
     """
-    ghi, beam = days["ghi"], days["beam"]
+    ghi = days["ghi"]
+    beam = days["beam"]
     no_diffuse = days["dhi"] < NO_COMPONENT * ghi
     dhi = days["dhi"].mask(no_diffuse)
     is_clear = ghi > CLEAR_DAY * days["outside"]
@@ -183,13 +191,14 @@ def _days_with_dead_sensors(days: pd.DataFrame) -> tuple[pd.Index, pd.Index]:
 
 
 def _warn_of_poor_closure(days: pd.DataFrame, name: str, typical: bool) -> None:
-    """Nothing is changed, since the sums do not show which sensor is wrong."""
+    """Warn if DNI and DHI do not add up to the GHI. Nothing is changed, since any of the three may be wrong."""
     parts = days["beam"] + days["dhi"]
     advice = "They were used as they are. Check the columns, the clock and the place."
     if parts.notna().any() and abs((closure := parts.sum() / days["ghi"][parts.notna()].sum()) - 1) > YEAR_CLOSURE:
         warn(f"In {name}, DNI and DHI add up to {closure:.0%} of the GHI. {advice}")
         return
-    is_odd = ((parts / days["ghi"] - 1).abs() > DAY_CLOSURE) | (days["dhi"] > MOST_DIFFUSE * days["ghi"])
+    misses_ghi = (parts / days["ghi"] - 1).abs() > DAY_CLOSURE
+    is_odd = misses_ghi | (days["dhi"] > MOST_DIFFUSE * days["ghi"])
     if is_odd.sum() >= FEWEST_ODD_DAYS * max(1, len(days) / 365):
         warn(
             f"In {name}, DNI or DHI does not fit the GHI on {is_odd.sum():,} days: "
@@ -198,7 +207,7 @@ def _warn_of_poor_closure(days: pd.DataFrame, name: str, typical: bool) -> None:
 
 
 def _warn_of_no_beam(days: pd.DataFrame, name: str, typical: bool) -> None:
-    """With no GHI to compare, only its length tells a dead DNI sensor from overcast weather."""
+    """Warn of a long spell with no DNI. With no GHI, only its length tells a dead sensor from overcast weather."""
     is_long = run_lengths((days["beam"] == 0).to_numpy()) > LONGEST_OVERCAST_DAYS
     if is_long.any():
         warn(f"{name} has no dni at all on {dates_text(days.index[is_long], typical)}. Check that sensor.")

@@ -70,7 +70,8 @@ class WeatherTable(NamedTuple):
 
 def read_quantities(table: WeatherTable, clock: pd.DatetimeIndex, step_h: float) -> pd.DataFrame:
     """Read the table's weather, indexed by `clock`, and account for each of its columns."""
-    headers, header = table.headers, table.header
+    headers = table.headers
+    header = table.header
     columns = find_columns(headers, table.named)
     if "ghi" not in table.named:
         _check_horizontal(columns, header)
@@ -140,10 +141,11 @@ def tilted_plane(name: str, plane: str) -> InputError:
 
 
 def _check_horizontal(columns: dict[str, str], header: Header) -> None:
-    """PVGIS's series are for a plane that the user chose. A tracker has a dash for its slope or its azimuth."""
+    """Refuse a PVGIS series that is for a tilted plane, or for a tracker, whose slope or azimuth is a dash."""
     if not any(bare_name(columns[quantity]) in IN_PLANE for quantity in ("ghi", "dhi", "bhi") if quantity in columns):
         return
-    slope, azimuth = header.number("slope"), header.number("azimuth")
+    slope = header.number("slope")
+    azimuth = header.number("azimuth")
     if slope:
         raise tilted_plane(header.name, f"a plane with a slope of {slope:g}°")
     if slope is None or (azimuth is None and header.fact("azimuth")):
@@ -192,7 +194,10 @@ def _varies_like_wind(values: pd.Series) -> bool:
 
 
 def _stated_unit(column: str, table: WeatherTable) -> str:
-    """The unit in the column's own name, the row under it, or the lines above. It may be one that is not known."""
+    """Return the unit in the column's own name, the row under it, or the lines above.
+
+    It may be one that is not known.
+    """
     header = table.header
     in_units_row = table.units_row.get(column, "")
     name, notes = split_header(column)
@@ -205,7 +210,7 @@ def _stated_unit(column: str, table: WeatherTable) -> str:
 
 
 def _usual_unit(quantity: str, numbers: FloatArray, columns: dict[str, str]) -> str:
-    """The unit of a format that may not state it. Nothing stands for W/m², °C and m/s."""
+    """Return the unit of a format that may not state it. An empty text stands for W/m², °C or m/s."""
     is_era5 = bare_name(columns.get("ghi", "")) in ("ssrd", "surfacesolarradiationdownwards")
     if is_era5 and KINDS[quantity] == "irradiance" and (numbers > LEAST_JOULES).any():
         return "J/m2"
@@ -216,7 +221,7 @@ def _usual_unit(quantity: str, numbers: FloatArray, columns: dict[str, str]) -> 
 
 
 def _per_step(numbers: FloatArray, clock: pd.DatetimeIndex) -> FloatArray:
-    """ERA5-Land gives running totals, which start again after 00:00 UTC. Any other series is returned as it is."""
+    """Turn ERA5-Land's running totals, which restart after 00:00 UTC, into steps. Other series stay as they are."""
     gain = np.diff(numbers, prepend=np.nan)
     starts_day = (clock.hour == 1) & (clock.minute == 0)
     falls = gain < -0.001 * numbers - 1  # by more than rounding
@@ -238,7 +243,7 @@ def _converted(numbers: FloatArray, unit: str, kind: str, step_h: float) -> Floa
 
 
 def _wind_height_m(column: str, headers: list[str], header: Header) -> float:
-    """The height of the wind: in the column's name or its legend, or NSRDB's, or else the standard 10 m."""
+    """Return the height of the wind: in the column's name or its legend, or NSRDB's, or else the standard 10 m."""
     name, notes = split_header(column)
     stated = [WIND_AT_HEIGHT.fullmatch(letters_of(name)), *map(HEIGHT.search, [*notes, header.legend(column)])]
     if height := next((float(match[1]) for match in stated if match and float(match[1]) >= 1), None):

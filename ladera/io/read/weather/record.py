@@ -45,7 +45,7 @@ class WeatherRecord:
 
 
 def step_of(clock: pd.DatetimeIndex, name: str) -> float:
-    """The usual time from one row to the next, in hours."""
+    """Return the usual time from one row to the next, in hours."""
     gaps = np.diff(np.unique(clock.to_numpy("M8[s]"))).astype(float)
     if len(gaps) == 0:
         raise InputError(f"{name} has under two rows of weather. Give a whole year.")
@@ -67,12 +67,12 @@ def step_too_long(name: str, rows: str) -> InputError:
 
 
 def usual_missing_marks(quantity: str) -> tuple[float, ...]:
-    """The values that loggers write for 'no data' without saying so. An irradiance may really be 999."""
+    """Return the values that loggers write for 'no data' without saying so. An irradiance may really be 999."""
     return MISSING_MARKS if quantity in (*IRRADIANCES, "bhi") else (*MISSING_MARKS, 99.9, 999, 999.9)
 
 
 def clock_from(parts: list[FloatArray], lines: pd.Index, name: str) -> pd.DatetimeIndex:
-    """Times from year, month, day, hour and minute. The hour may be 24."""
+    """Make times from year, month, day, hour and minute. The hour may be 24."""
     year, month, day, hour, minute = parts = list(np.broadcast_arrays(*parts))
     ranges = ((1800, 2200), (1, 12), (1, 31), (0, 24), (0, 60))
     good = np.all([(part >= low) & (part <= high) for part, (low, high) in zip(parts, ranges, strict=True)], axis=0)
@@ -85,7 +85,7 @@ def clock_from(parts: list[FloatArray], lines: pd.Index, name: str) -> pd.Dateti
 
 
 def without_zone(times: pd.DatetimeIndex) -> tuple[pd.DatetimeIndex, float | None]:
-    """The times on a clock that never changes for summer, and its offset from UTC if they have a zone."""
+    """Return the times on a clock that never changes for summer, and its offset from UTC if they have a zone."""
     if times.tz is None or len(times) == 0:
         return times.tz_localize(None), None
     utc = times.tz_convert(None)

@@ -11,7 +11,7 @@ HEADERS = {"ghi": "GHI", "dni": "DNI", "dhi": "DHI", "temp_air": "Temperature", 
 
 
 def write_sam_csv(record: WeatherRecord, path: Path) -> None:
-    """The record's times must be the moments that its values stand for."""
+    """Write a record in SAM's CSV layout. Its times must be the moments that its values stand for."""
     facts = {"Source": "Ladera", "Latitude": record.latitude, "Longitude": record.longitude}
     facts = {key: value for key, value in (facts | {"Time Zone": record.utc_offset_h}).items() if value is not None}
     clock = record.values.index

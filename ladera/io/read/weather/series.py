@@ -30,7 +30,7 @@ SPANS_NAMED = 4
 
 
 def regular(record: WeatherRecord) -> WeatherRecord:
-    """The record on an even clock, with NaN for what is missing or impossible."""
+    """Return the record on an even clock, with NaN for what is missing or impossible."""
     name = record.name
     values = record.values.drop(columns="albedo", errors="ignore")
     for quantity in list(values):
@@ -63,7 +63,8 @@ def whole(record: WeatherRecord, leave_rebuildable: bool = False) -> WeatherReco
 
     has_ghi, has_dni, has_dhi = values.reindex(columns=IRRADIANCES).notna().to_numpy().T
     has_enough = has_ghi | (has_dni & has_dhi)
-    usual, filled = usual_values(values), {}
+    usual = usual_values(values)
+    filled = {}
     lacking: dict[str, list[str]] = defaultdict(list)  # quantities that share their gaps share a warning
     for quantity in values.columns:
         missing = values[quantity].isna().to_numpy()
@@ -88,18 +89,18 @@ def whole(record: WeatherRecord, leave_rebuildable: bool = False) -> WeatherReco
 
 
 def usual_values(values: pd.DataFrame) -> pd.DataFrame:
-    """At each step, the mean for that time of day in that month."""
+    """Return, at each step, the mean for that time of day in that month."""
     return values.groupby(slots_of(values.index)).transform("mean")
 
 
 def run_lengths(flags: BoolArray) -> IntArray:
-    """At each true value, the length of the run of true values that it is in; 0 elsewhere."""
+    """Return, at each true value, the length of the run of true values that it is in, and 0 elsewhere."""
     run = np.cumsum(~flags)
     return np.where(flags, np.bincount(run, flags)[run], 0).astype(int)
 
 
 def dates_text(times: pd.DatetimeIndex, typical: bool) -> str:
-    """The days that some times fall on, as spans: '3 May 2021 to 9 May 2021, 1 July 2021'."""
+    """Return the days that some times fall on, as spans: '3 May 2021 to 9 May 2021, 1 July 2021'."""
     days = times.normalize().unique().sort_values()
     starts = np.flatnonzero(np.diff(days.tz_localize(None).to_numpy("M8[D]").astype(int), prepend=-(10**9)) > 1)
     ends = [*starts[1:] - 1, len(days) - 1]
@@ -112,12 +113,12 @@ def dates_text(times: pd.DatetimeIndex, typical: bool) -> str:
 
 
 def slots_of(clock: pd.DatetimeIndex) -> IntArray:
-    """One number for each month and time of day: 1440 × month from 0, plus minutes."""
+    """Number each month and time of day, as 1440 × the month from 0, plus the minutes."""
     return ((clock.month - 1) * 1440 + clock.hour * 60 + clock.minute).to_numpy()
 
 
 def _in_one_year(clock: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    """The same dates in a year of 365 days. 29 February, which may be the end of the 28th, becomes 1 March."""
+    """Return the same dates in a year of 365 days. 29 February, which may be the end of the 28th, becomes 1 March."""
     days = (np.cumsum(MONTH_DAYS) - MONTH_DAYS)[clock.month - 1] + clock.day.to_numpy() - 1
     return pd.Timestamp(YEAR, 1, 1) + pd.to_timedelta(days, "D") + (clock - clock.normalize())
 
@@ -136,11 +137,12 @@ def _monthly_albedo(values: pd.DataFrame) -> FloatArray | None:
 
 
 def _plausible(column: pd.Series, name: str) -> pd.Series:
-    """The column with NaN for marks and for what cannot be measured. Many such values mean a wrong unit."""
+    """Return the column with NaN for marks and for what cannot be measured. Many such values mean a wrong unit."""
     quantity = str(column.name)
     low, high = POSSIBLE[quantity]
     column = column.mask(column.isin(usual_missing_marks(quantity)) | ~np.isfinite(column))
-    outside, peak = (column < low) | (column > high), column.quantile(0.999)
+    outside = (column < low) | (column > high)
+    peak = column.quantile(0.999)
     if quantity in ("dni", "dhi") and not peak > NO_LIGHT_W_M2 / 100:
         if column.notna().any():
             warning = f"{name} has {quantity} of zero throughout, so that column is not used."
@@ -156,7 +158,7 @@ def _plausible(column: pd.Series, name: str) -> pd.Series:
 
 
 def _as_one_year_if_typical(values: pd.DataFrame) -> tuple[pd.DataFrame, bool]:
-    """A typical year spans many years, but has each date once. Its months are moved into one year."""
+    """Move the months of a typical year, which spans many years but has each date once, into one year."""
     clock = values.index
     in_one_year = _in_one_year(clock)
     if clock.max() - clock.min() <= pd.Timedelta(days=370) or in_one_year.duplicated().mean() >= 0.01:
@@ -211,8 +213,9 @@ def _in_whole_days(values: pd.DataFrame, step_h: float) -> pd.DataFrame:
 def _too_long_a_gap(
     missing: BoolArray, daylight: BoolArray, record: WeatherRecord, clock: pd.DatetimeIndex, quantity: str
 ) -> str:
-    """What makes the missing steps too many to fill, or nothing. A gap runs from one lit step to another."""
-    lit_times, lit_missing = clock[daylight], missing[daylight]
+    """Say why the missing steps are too many to fill, if they are. A gap runs from one lit step to another."""
+    lit_times = clock[daylight]
+    lit_missing = missing[daylight]
     if not lit_missing.any():
         return ""
     lengths = run_lengths(lit_missing)

@@ -91,7 +91,8 @@ def read_table(path: Path, text: str, given: ColumnNames) -> WeatherRecord:
 
 def _find_table(lines: list[str], given: ColumnNames, name: str) -> TableSpan:
     """Find the longest table that has irradiance. A file may also hold daily totals, or the weather of one moment."""
-    after_blanks = [n + 1 for n, line in enumerate(lines[1:], 1) if line[:1].isalpha() and not lines[n - 1].strip(",;")]
+    blanks = [number for number, line in enumerate(lines[:-1], 1) if not line.strip(",;")]
+    after_blanks = [number + 1 for number in blanks if lines[number][:1].isalpha()]
     starts = sorted({*range(1, min(len(lines), HEADER_SEARCH_LINES) + 1), *after_blanks[:MOST_TABLES]})
     spans: list[TableSpan] = []
     for number in starts:
@@ -166,7 +167,7 @@ def _is_data(line: str, delimiter: str) -> bool:
 
 
 def _numbers(column: pd.Series, path: Path) -> FloatArray:
-    """A column's numbers. Among whole numbers that near a thousand, 1.012 is more likely to be 1,012."""
+    """Read a column's numbers. Among whole numbers near a thousand, 1.012 is taken for 1,012."""
     numbers = to_numbers(column, path)
     has_point = np.isfinite(numbers) & (numbers != np.round(numbers))
     if has_point.any() and np.nanmax(numbers) > 900 and column[has_point].str.fullmatch(r"1\.\d{3}").all():

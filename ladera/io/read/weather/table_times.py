@@ -20,7 +20,7 @@ MONTH_ALONE = re.compile(rf"\d{{1,4}}|\d{{4}}[-/.]?\d\d?|\d\d?[-/.]\d{{4}}|(?:{'
 
 
 def row_times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> tuple[pd.DatetimeIndex, str | None]:
-    """The rows' times, and what they mark in a step ('start' or 'end') if their form shows it."""
+    """Return the rows' times, and what they mark in a step ('start' or 'end') if their form shows it."""
     of_day = columns.get("time") or columns.get("hour")
     has_day_numbers = any(
         COUNT.fullmatch(table[columns[key]].iloc[0]) for key in ("day", "day_of_year") if key in columns
@@ -35,7 +35,8 @@ def row_times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> tuple
 
     # A table saved by pandas has its times in a first column with no name.
     date_column = columns.get("date") or of_day or table.columns[0]
-    stamps, day_first = table[date_column], _is_day_first(date_column)
+    stamps = table[date_column]
+    day_first = _is_day_first(date_column)
     if (not of_day and "date" not in columns and has_day_numbers) or _are_months(stamps):
         raise step_too_long(path.name, "a row for each day or month")
     if "date" in columns and of_day:
@@ -49,10 +50,11 @@ def row_times(table: pd.DataFrame, columns: dict[str, str], path: Path) -> tuple
 
 
 def _days(table: pd.DataFrame, columns: dict[str, str], path: Path) -> pd.DatetimeIndex:
-    """Each row's midnight, from its month and day or its day of the year. A typical year may have no year."""
+    """Return each row's midnight, from its month and day or its day of the year. A typical year may have no year."""
     year = _numbers(table, columns, "year", YEAR, path)
     if "month" in columns and "day" in columns:
-        month = table[columns["month"]].map(lambda cell: str(MONTHS.get(cell[:3].lower(), cell)))
+        month = table[columns["month"]]
+        month = month.map(lambda cell: str(MONTHS.get(cell[:3].lower(), cell)))
         parts = [year, to_numbers(month, path), to_numbers(table[columns["day"]], path)]
         return clock_from([*parts, np.array(0.0), np.array(0.0)], table.index, path.name)
     day_column = table[columns.get("day_of_year") or columns["day"]]
@@ -68,7 +70,8 @@ def _days(table: pd.DataFrame, columns: dict[str, str], path: Path) -> pd.Dateti
 def _with_hour_numbers(
     days: pd.DatetimeIndex, table: pd.DataFrame, columns: dict[str, str], path: Path
 ) -> tuple[pd.DatetimeIndex, str | None]:
-    hour, minute = _numbers(table, columns, "hour", 0, path), _numbers(table, columns, "minute", 0, path)
+    hour = _numbers(table, columns, "hour", 0, path)
+    minute = _numbers(table, columns, "minute", 0, path)
     if hour.max() >= 100 and "minute" not in columns:  # written as 0930
         hour, minute = np.divmod(hour, 100)
     if (bad := ~((hour >= 0) & (hour <= 24) & (minute >= 0) & (minute <= 60))).any():
@@ -82,11 +85,13 @@ def _with_hour_numbers(
 
 
 def _numbers(table: pd.DataFrame, columns: dict[str, str], key: str, default: float, path: Path) -> FloatArray:
-    return to_numbers(table[columns[key]], path) if key in columns else np.full(len(table), float(default))
+    if key not in columns:
+        return np.full(len(table), float(default))
+    return to_numbers(table[columns[key]], path)
 
 
 def _are_months(stamps: pd.Series) -> bool:
-    """Whether a short table is labelled by months, years or day numbers, with no dates."""
+    """Tell whether a short table is labelled by months, years or day numbers, with no dates."""
     return len(stamps) <= 600 and bool(stamps.str.lower().str.fullmatch(MONTH_ALONE).mean() > 0.8)
 
 

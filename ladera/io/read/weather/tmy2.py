@@ -31,6 +31,8 @@ def read_tmy2(path: Path, text: str) -> WeatherRecord:
 
     clock = clock_from([1900 + field(1, 3), field(3, 5), field(5, 7), field(7, 9), np.array(0.0)], lines, path.name)
     values = {quantity: field(start, end) * unit for quantity, (start, end, unit) in PLACES.items()}
-    latitude = (float(lat) + float(lat_minutes) / 60) * (1 if north == "N" else -1)
-    longitude = (float(lon) + float(lon_minutes) / 60) * (1 if east == "E" else -1)
+    latitude = float(lat) + float(lat_minutes) / 60
+    latitude *= 1 if north == "N" else -1
+    longitude = float(lon) + float(lon_minutes) / 60
+    longitude *= 1 if east == "E" else -1
     return WeatherRecord(path.name, pd.DataFrame(values, index=clock), float(zone), "end", 0.0, latitude, longitude)

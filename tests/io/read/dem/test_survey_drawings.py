@@ -174,6 +174,11 @@ def test_a_z_of_zeros_gives_way_to_real_heights(name, settings, tmp_path):
     assert read(tmp_path / "p.csv", **settings)[0] == pytest.approx(slope(X, Y), abs=0.01)
 
 
+def test_a_survey_with_no_height_but_0_is_doubted(tmp_path):
+    np.savetxt(tmp_path / "p.csv", on_slope(SPOTS) * (1, 1, 0), "%.3f", ",", header="easting,northing,z", comments="")
+    assert "has only 0 under 'z'" in read(tmp_path / "p.csv")[1]
+
+
 def test_the_user_can_name_the_columns_of_points(tmp_path):
     np.savetxt(tmp_path / "p.csv", on_slope(SPOTS)[:, ::-1] * (100, 1, 1), "%.3f", ",", header="c,b,a", comments="")
     assert read(tmp_path / "p.csv", columns="x=a,y=b,z=c (cm)")[0] == pytest.approx(slope(X, Y), abs=0.01)

@@ -102,10 +102,17 @@ FORMS = {
     "rows of export": lambda: table(
         {"Time": YEAR.repeat(2), "Flow": ["Import", "Export"] * 8760, "kWh": np.column_stack([KW, KW * 3]).ravel()}
     ),
+    "value and unit": lambda: table({"StartDateTime": YEAR, "Value": KW, "UOM": ["kWh"] * 8760}),
+    "channels": lambda: table(
+        {"Time": YEAR.repeat(2), "Type": ["RI", "AI"] * 8760, "kWh": np.column_stack([KW * 3, KW]).ravel()}
+    ),
     "settlement periods": lambda: table(
         {"Date": HALVES.index.date, "Settlement Period": np.tile(np.arange(1, 49), 365), "kWh": HALVES}
     ),
     "days by their ends": lambda: day_rows(HALF_HOUR_ENDS, MPAN="1200000000000", Unit="kWh"),
+    "days by their ends, backward": lambda: day_rows(
+        HALF_HOUR_ENDS[::-1], pd.Series(HALVES.to_numpy().reshape(365, 48)[:, ::-1].ravel()), Unit="kWh"
+    ),
     "days by number": lambda: day_rows([f"kWh_{number}" for number in range(1, 49)]),
     "days by hour": lambda: day_rows([f"{hour:%I:%M %p}" for hour in YEAR[:24]], KW, "Usage in kWh\n"),
     "nem12": nem12,

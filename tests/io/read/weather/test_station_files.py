@@ -133,7 +133,9 @@ def test_the_user_can_name_any_column_and_unit(tmp_path):
     assert warnings == []
 
 
-@pytest.mark.parametrize("name", ["Windgeschwindigkeit", "wind_ms", "VV (m/s)", "Vitesse du vent", "WSpd_Avg", "WG"])
+@pytest.mark.parametrize(
+    "name", ["Windgeschwindigkeit", "wind_ms", "VV (m/s)", "Vitesse du vent", "WSpd_Avg", "WG", "v_wind"]
+)
 def test_wind_is_found_by_a_word_or_by_its_unit(name, tmp_path):
     weather, _ = load(plain(tmp_path, **{"Wind direction": [90] * 8760, name: YEAR["wind_speed"]}))
     assert weather.wind_speed == pytest.approx(YEAR["wind_speed"].to_numpy())
@@ -148,6 +150,12 @@ def test_a_column_that_could_change_the_yield_is_named(name, quantity, tmp_path)
     assert f"energy.columns={quantity}={name.lower()}" in warning
     assert {note["name"] for note in accounts[0].left_out} == {"pressure", name.lower()}
     assert {note["as"] for note in accounts[0].used} == {"time", "ghi", "temp_air"}
+
+
+def test_two_parts_of_the_wind_give_its_speed(tmp_path):
+    weather, warnings = load(plain(tmp_path, u_wind=-0.6 * YEAR["wind_speed"], v_wind=0.8 * YEAR["wind_speed"]))
+    assert weather.wind_speed == pytest.approx(YEAR["wind_speed"].to_numpy())
+    assert warnings == []
 
 
 @pytest.mark.parametrize("name", ["u (m/s)", "F"])
