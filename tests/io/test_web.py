@@ -6,6 +6,7 @@ import pytest
 import trustme
 
 from ladera.io import web
+from ladera.io.web import RETRY_WAITS_S
 from tests.io.download.services import offline_services
 
 
@@ -85,6 +86,20 @@ def test_one_connection_serves_many_requests_and_outlasts_a_busy_reply(trusted):
         statuses = [get(trusted.address).status for _ in range(3)]
     assert statuses == [200, 200, 404]
     assert trusted.connections == 1
+
+
+def test_a_busy_service_is_given_longer_each_time(trusted, monkeypatch):
+    waits_s = []
+    monkeypatch.setattr(web, "RETRY_WAITS_S", RETRY_WAITS_S)  # the stand-in's set-up had made them zero
+    monkeypatch.setattr(web.time, "sleep", waits_s.append)
+    trusted.trouble = lambda path, start: 503
+    assert get(trusted.address).status == 503
+    assert waits_s == [1, 3, 8]
+
+
+@pytest.mark.parametrize(("status", "is_success"), [(200, True), (206, True), (304, False), (404, False)])
+def test_a_whole_file_or_a_part_of_one_is_a_success(status, is_success):
+    assert web.Reply(status, b"", {}).is_success == is_success
 
 
 def test_a_reply_over_the_limit_is_refused(trusted):

@@ -20,6 +20,7 @@ from ladera.arrays import FloatArray
 from ladera.io.download.area import FetchArea
 from ladera.io.download.service import MAPTERHORN_CATALOGUE, MAPTERHORN_COVERAGE
 from ladera.io.read.shapes.ogr import GDAL_ERRORS
+from ladera.io.write.markup import without_controls
 
 TILE_CELLS = 512
 EQUATOR_M = 2 * math.pi * 6_378_137
@@ -137,11 +138,11 @@ def _survey_from(entry: dict[str, str]) -> SourceSurvey:
     resolution_m = float(entry["resolution"])
     if not 0 < resolution_m < math.inf:
         raise ValueError(resolution_m)
-    name = _on_one_line(entry["name"])
-    producer = _on_one_line(entry["producer"])
-    licence = _on_one_line(entry["license"])
+    name = _on_one_line(entry["name"] or entry["source"])
+    producer = _on_one_line(entry["producer"] or "an unnamed producer")
+    licence = _on_one_line(entry["license"] or "no licence stated")
     return SourceSurvey(entry["source"], name, resolution_m, producer, licence)
 
 
 def _on_one_line(text: object) -> str:
-    return " ".join(str(text).split())
+    return " ".join(without_controls(str(text)).split())

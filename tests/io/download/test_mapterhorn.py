@@ -51,6 +51,17 @@ def test_it_is_decoded_at_the_finest_zoom_that_it_has(server, tmp_path, latitude
     assert "Lidar DTM by The Survey Office (CC BY 4.0)" in result["credit"]
 
 
+def test_a_zoom_that_needs_too_many_cells_gives_way_to_a_coarser_one(server, tmp_path, monkeypatch):
+    monkeypatch.setattr("ladera.io.download.mapterhorn_tiles.MAX_GROUND_CELLS", 512**2)  # one tile
+    add_mapterhorn(server, [survey("lidar", "Lidar DTM", 0.5)])
+    # By the usual formula, this is the middle of tile 17098, 11577 at zoom 15, and so a corner of four at zoom 16.
+    longitude = 17098.5 / 2**15 * 360 - 180
+    latitude = math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * 11577.5 / 2**15))))
+    result = ladera.fetch(parcel_at(latitude, longitude), tmp_path)
+    assert zooms_asked(server) == {15, 11}
+    assert result["resolution_m"] == 1.6
+
+
 def test_fine_tiles_that_hold_only_copernicus_give_way_to_copernicus_itself(server, tmp_path):
     add_mapterhorn(server, [survey("lidar", "Lidar DTM", 1, west_of(7.848))])
     server.add_copernicus("N46_00_E007", degree_tile(46, 7))
@@ -116,6 +127,18 @@ def test_a_large_area_is_looked_up_in_few_tiles(server):
 )
 def test_bare_earth_is_claimed_only_where_a_survey_s_name_says_so(key, name, bare_earth):
     assert SourceSurvey(key, name, 1).bare_earth is bare_earth
+
+
+@pytest.mark.parametrize(
+    ("fields", "credit"),
+    [
+        ({"name": "Lidar\nDTM\x00"}, "Lidar DTM by The Survey Office (CC BY 4.0)"),
+        ({"name": None, "producer": "", "license": None}, "lidar by an unnamed producer (no licence stated)"),
+    ],
+)
+def test_an_untidy_entry_of_the_catalogue_gives_a_plain_credit(server, tmp_path, fields, credit):
+    add_mapterhorn(server, [survey("lidar", "Lidar DTM", 10) | fields])
+    assert f"from {credit}. " in ladera.fetch(ALPS, tmp_path)["credit"]
 
 
 def test_a_survey_of_unknown_kind_is_not_called_bare_earth(server, tmp_path):
