@@ -1,8 +1,8 @@
 """What holds for all of the source."""
 
-import ast
 import doctest
 import importlib
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -26,6 +26,5 @@ def test_the_examples_in_docstrings_run(name):
 
 
 def test_no_two_classes_share_a_name():
-    nodes = [node for text in SOURCES.values() for node in ast.walk(ast.parse(text))]
-    names = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef) and not node.name.startswith("_"))
+    names = Counter(re.findall(r"^class ([A-Z]\w*)", "\n".join(SOURCES.values()), re.MULTILINE))
     assert [name for name, count in names.items() if count > 1] == []

@@ -28,6 +28,7 @@ def satellite(truth):
     return pd.DataFrame({"ghi": ghi, "temp_air": 3 + 0.9 * truth["temp_air"]})
 
 
+@pytest.mark.slow
 def test_a_known_bias_is_removed_and_the_result_plans(truth, satellite, tmp_path, capsys):
     station = truth.loc["2022"].tz_convert("UTC")
     station = station.drop(station.index[3000:3400]).resample("10min").nearest(limit=3)  # its own clock, and a gap

@@ -34,6 +34,7 @@ def documented(command):
     return shlex.split(re.search(rf"^ladera ({command} .*)", text, re.MULTILINE)[1])
 
 
+@pytest.mark.slow
 def test_the_documented_example_goes_from_a_dem_to_an_npv(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(ROOT)
     assert main([*documented("plan"), "-o", str(tmp_path)]) == 0

@@ -68,6 +68,7 @@ def test_a_plan_says_about_what_its_rule_costs(site, default):
     assert closer["kwh_per_kwp"] / default["energy"]["kwh_per_kwp"] == pytest.approx(1 + cost["yield_change"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_winner_is_written_whole_and_its_flags_plan_it_again(site, most_energy, tmp_path, capsys):
     folder = most_energy.write(tmp_path / "best")
     designs, page = pd.read_csv(folder / "designs.csv"), (folder / "report.html").read_text(encoding="utf-8")
@@ -117,6 +118,7 @@ def test_a_small_grid_connection_and_priced_inverters_set_the_size_and_the_ratio
     ("limit", "fix"),
     [("--min-yield-share=1.3", "--min-yield-share from 1.3 to 1.0"), ("--target-kwp=5000", "--target-kwp from 5,000")],
 )
+@pytest.mark.slow
 def test_limits_that_nothing_meets_exit_1_with_the_nearest_design(site, tmp_path, capsys, limit, fix):
     assert main(["optimise", *site, "--ghi=1570", "--tilt=25", limit, "-o", str(tmp_path / "out")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
@@ -146,6 +148,7 @@ def test_it_can_be_cancelled_while_it_ranks(site):
         ladera.optimise(*site, gcr=0.5, cancel=cancel, progress=lambda name, _: "Ranking" in name and cancel.set())
 
 
+@pytest.mark.slow
 def test_neither_a_plan_nor_the_search_imports_dask():
     code = "import sys, ladera; ladera.plan, ladera.optimise; sys.exit('dask' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

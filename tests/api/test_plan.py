@@ -51,6 +51,7 @@ def test_the_sample_is_what_its_script_makes():
 @given(
     st.integers(0, 999), st.sampled_from([("EPSG:4326", 3e-5), ("EPSG:32616", 3), ("EPSG:3857", 4), ("EPSG:5070", 3)])
 )
+@pytest.mark.slow
 def test_the_same_ground_in_another_crs_holds_as_much(tmp_path_factory, seed, grid):
     folder = tmp_path_factory.mktemp("crs")
     parcel = gpd.GeoDataFrame(geometry=[shapely.Point(0, 0).buffer(150)], crs=FRAME.crs)
@@ -73,6 +74,7 @@ def test_objects_give_what_files_give_and_layers_add_up(site):
     assert plan.summary["energy"]["clear_sky_mwh"] > 0
 
 
+@pytest.mark.slow
 def test_compare_shows_every_spacing(site, tmp_path, capsys):
     assert main(["plan", *site, "--compare", "--ghi", "1600", "--json", "-o", str(tmp_path)]) == 0
     rows = {row["spacing"]: row for row in json.loads(capsys.readouterr().out)["comparison"]}

@@ -39,6 +39,7 @@ def test_blocks_give_true_north_slopes_at_any_azimuth():
     assert blocks["slope_north_deg"].to_numpy() == pytest.approx(-4)
 
 
+@pytest.mark.slow
 def test_the_summary_the_raster_and_the_blocks_agree_on_the_ground_behind_a_wall(tmp_path):
     frame = Frame(36.0, -80.0)
     dem = write_dem(tmp_path / "dem.tif", plane(), frame, "EPSG:32617", 4)

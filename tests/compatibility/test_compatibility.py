@@ -25,6 +25,7 @@ def planned():
     return ladera.plan(DEM, STORED / "parcel.geojson", ghi=1570, config=STORED / "site.toml", **around)
 
 
+@pytest.mark.slow
 def test_the_public_surface_is_the_listed_one():
     listed, present = set(Path(__file__).with_name("surface.txt").read_text("utf-8").splitlines()), set(surface())
     assert not sorted(listed - present), "these were promised: bring them back"
@@ -53,6 +54,7 @@ def test_a_format_1_folder_is_known_as_ours_and_replaced(folder):
     assert not list(folder.glob("*.edited*"))
 
 
+@pytest.mark.slow
 def test_no_output_names_a_folder_of_this_machine(tmp_path):
     for file in planned().write(tmp_path).iterdir():
         assert STORED.name.encode() not in file.read_bytes(), file.name

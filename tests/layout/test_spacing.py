@@ -88,6 +88,7 @@ def test_a_gentler_rule_is_kept_and_holds_more(rule):
 @given(
     st.integers(0, 999), st.sampled_from(PARCELS), st.floats(-35, 35), st.sampled_from([36, -25, 48, 8]), st.booleans()
 )
+@pytest.mark.slow
 def test_adaptive_is_sound_and_never_worse_on_any_hills(seed, parcel, turn, latitude, defaults):
     site, azimuth = site_of(hills(seed), parcel, latitude), ((180 if latitude > 0 else 0) + turn) % 360
     modules = {}
@@ -116,6 +117,7 @@ def test_adaptive_beats_one_pitch_on_hills_and_lift_adds_to_it():
 
 @settings(max_examples=4)
 @given(st.integers(0, 999))
+@pytest.mark.slow
 def test_a_mirrored_site_in_the_other_hemisphere_holds_as_much(seed):
     ground, parcel = hills(seed), shapely.box(-120, -100, 120, 100)
     north = layout_of(site_of(ground, parcel, 36))

@@ -4,6 +4,8 @@ import pytest
 
 from tests.io.write.plans import NAME, SITES, folder_of, plan_of
 
+pytestmark = pytest.mark.slow
+
 SETTLED = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 

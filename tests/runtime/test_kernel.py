@@ -32,6 +32,7 @@ def scaled(x):
 
 
 @pytest.mark.skipif(not IS_TUNED, reason="plain numba watches only the file of a kernel itself")
+@pytest.mark.slow
 def test_a_cached_kernel_is_reused_until_anything_in_it_changes(tmp_path):
     def run(factor=2, sign="+", fields="first second"):
         (tmp_path / "callee.py").write_text(CALLEE.format(factor=factor, sign=sign, fields=fields))

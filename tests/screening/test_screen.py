@@ -90,6 +90,7 @@ def assert_same(out, expected):
     )
 
 
+@pytest.mark.slow
 def test_a_bad_parcel_gets_a_reason_and_stops_nothing(folder, cluster, tmp_path, capsys):
     flags = ["--scheduler", cluster, "--top", "1", "-o", tmp_path, "--weather", WEATHER[0], "--weather", WEATHER[1]]
     assert main([str(word) for word in ["screen", folder / "dem.tif", folder / "mixed.gpkg", *flags]]) == 0
@@ -127,6 +128,7 @@ def test_a_fault_of_ours_in_one_parcel_is_a_status_too(folder, monkeypatch):
     assert (row["status"], row["reason"]) == ("failed", "ZeroDivisionError: division by zero")
 
 
+@pytest.mark.slow
 def test_a_rerun_keeps_results_only_while_inputs_and_settings_are_the_same(folder, cluster, tmp_path):
     dem = write_dem(tmp_path / "dem.tif", hills(2), FRAME, "EPSG:32617", 5, reach_m=420)
 
@@ -146,6 +148,7 @@ def test_a_rerun_keeps_results_only_while_inputs_and_settings_are_the_same(folde
     assert changed["dc_kwp"][0] != first["dc_kwp"][0]
 
 
+@pytest.mark.slow
 def test_a_worker_killed_in_mid_run_changes_no_result(folder, planned_locally, tmp_path):
     dask, address = [sys.executable, "-m", "distributed.cli.dask_{}"], tmp_path / "scheduler.json"
     common = ["--scheduler-file", address, "--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -173,6 +176,7 @@ def test_a_worker_killed_in_mid_run_changes_no_result(folder, planned_locally, t
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends Ctrl-C as a terminal does")
+@pytest.mark.slow
 def test_an_interrupted_run_resumes(folder, planned_locally, tmp_path):
     command = screen_command(folder, tmp_path, "--workers=1", "--json")
     first = subprocess.Popen(
@@ -205,6 +209,7 @@ def test_a_request_that_cannot_work_is_refused_at_once(folder, keywords, words):
         ladera.screen(folder / "dem.tif", folder / "mixed.gpkg", **keywords)
 
 
+@pytest.mark.slow
 def test_a_sweep_plans_every_combination_and_marks_the_trade_offs(folder, cluster, tmp_path):
     site = folder / "dem.tif", gpd.read_file(folder / "mixed.gpkg")[1:2]
     vary = {"tilt": [10, 25, 55], "layout.spacing": ["block", "uniform"]}
@@ -219,6 +224,7 @@ def test_a_sweep_plans_every_combination_and_marks_the_trade_offs(folder, cluste
     assert {"sweep.csv", "sweep.png"} <= {file.name for file in tmp_path.iterdir()}
 
 
+@pytest.mark.slow
 def test_a_sweep_compares_structures(folder, cluster, tmp_path, capsys):
     words = ["sweep", folder / "dem.tif", folder / "mixed.gpkg", "--where", "owner = 'Peña'", "--ghi=1600", "--json"]
     words += ["--vary", "structure=fixed,east-west,tracker", "--scheduler", cluster, "-o", tmp_path]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from ladera.energy.optics import row_view
 from ladera.shading.exposure import exposures, local_cover
-from ladera.shading.projection import STATIONS, project
+from ladera.shading.projection import COLUMN_GROUPS, project
 from ladera.shading.scene import normals_of
 from ladera.shading.sun_grid import AZIMUTHS, SunGrid, direction
 from tests.energy.rays import shaded_share
@@ -15,7 +15,7 @@ from tests.energy.scenes import WIDTH, rows, tables
 
 def shade(quads, azimuth, elevation, count=None, bands=1, cell=1.0):
     count = count or len(quads)
-    no_ground = np.full((count, STATIONS, 2), [0, -1e6], np.float32)
+    no_ground = np.full((count, COLUMN_GROUPS, 2), [0, -1e6], np.float32)
     shaded, lost = project(
         quads, azimuth, np.array([elevation], float), no_ground, np.full(count, bands), np.full(count, cell)
     )

@@ -18,6 +18,7 @@ def test_the_settings_name_every_structure():
     assert set(get_args(StructureName)) == set(STRUCTURES)
 
 
+@pytest.mark.slow
 def test_the_recipe_gives_a_structure_that_plans_writes_and_checks(monkeypatch, tmp_path):
     recipe = (ROOT / "docs" / "architecture.md").read_text("utf-8").split("**A structure.**")[1]
     exec(re.search(r"```py\n(.*?)```", recipe, re.DOTALL)[1], made := {})

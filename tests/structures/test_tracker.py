@@ -70,6 +70,7 @@ def test_on_hills_terrain_backtracking_yields_more_than_slope_aware(diodes):
     assert terrain > 1.003 * slope
 
 
+@pytest.mark.slow
 def test_the_annual_shade_on_bent_trackers_is_that_of_rays():
     study, layout, scenes = on_hills(TIGHT_PILES | {"tracker.max_bend": 2})
     assert len(layout.tables.flats.table) > 1.3 * len(layout.tables)

@@ -9,6 +9,8 @@ from PIL import Image
 from ladera.io.write.palette import RAMP, rgb
 from tests.io.write.plans import DEM, folder_of, plan_of
 
+pytestmark = pytest.mark.slow
+
 PYTHON = Path("/usr/bin/python3")
 
 
