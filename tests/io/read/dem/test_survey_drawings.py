@@ -74,6 +74,35 @@ def test_what_is_not_the_ground_is_left_out_and_named(ground, layer, tmp_path):
     assert "input.dem_layer" in warnings
 
 
+def test_a_roof_beside_the_survey_is_left_out(tmp_path):
+    def draw(space):
+        spots(space)
+        roof(space)
+        for face in space.query("3DFACE"):
+            face.translate(0, 80, 0)
+
+    assert "faces on the layer B-01" in read(drawn(tmp_path, draw))[1]
+
+
+def test_a_drain_is_known_by_its_name_where_it_meets_no_point(tmp_path):
+    def draw(space):
+        for point in on_slope(CORNERS):
+            space.add_point(point, dxfattribs={"layer": "SPOTS"})
+        space.add_line(*on_slope([(-50, 0), (50, 9)], -2), dxfattribs={"layer": "SEWER"})
+
+    assert read(drawn(tmp_path, draw))[0] == pytest.approx(slope(X, Y), abs=0.01)
+
+
+def test_small_closed_contours_are_not_a_mesh(tmp_path):
+    def draw(space):
+        for half_m in (200, 150, 100, 50):
+            square = np.multiply(CORNERS, half_m / 200)
+            space.add_lwpolyline(square, close=True, dxfattribs={"elevation": 110 - half_m / 50})
+
+    ground = ground_of(drawn(tmp_path, draw), origin=ORIGIN)
+    assert ground.height([0, 125], [75, 0]) == pytest.approx([108.5, 107.5], abs=0.01)
+
+
 def test_a_breakline_on_the_ground_is_used(tmp_path):
     with collect_accounts() as accounts:
         read(drawn(tmp_path, lambda space: (contours(space), line_at(-0.4, "DITCH")(space))))

@@ -52,3 +52,10 @@ def test_meter_readings_are_not_taken_for_bills(tmp_path):
     with pytest.raises(InputError, match="running total"):
         read_bills(tmp_path / "bills.csv")
     assert read_bills(tmp_path / "bills.csv", repairs=frozenset()).kwh[0] == 50_900
+
+
+def test_a_months_bill_has_the_days_of_that_month_in_its_year(tmp_path):
+    (tmp_path / "bills.csv").write_text("month,kwh\n2023-02,5\n2024-02,6\n")
+    read = read_bills(tmp_path / "bills.csv")
+    assert read.start.astype(str).tolist() == ["2023-02-01", "2024-02-01"]
+    assert read.days.tolist() == [28, 29]

@@ -50,10 +50,10 @@ def nem12(unit="kWh", scale=1):
     return "\n".join([*lines, "900"])
 
 
-def numbered_hours(**options):
+def numbered_hours(form="{}", **options):
     days = on_the_wall("Europe/Madrid", 1).normalize()
     hours = pd.Series(days).groupby(days).cumcount() + 1
-    return table({"Fecha": days.strftime("%d/%m/%Y"), "Hora": hours, "Consumo_kWh": KW}, **options)
+    return table({"Fecha": days.strftime("%d/%m/%Y"), "Hora": hours.map(form.format), "Consumo_kWh": KW}, **options)
 
 
 HALF_HOUR_ENDS = [f"{end:%H:%M}" for end in HALVES.index[1:49]]
@@ -131,6 +131,7 @@ def test_every_form_gives_the_same_load_with_no_warning(form, tmp_path):
     "text",
     [
         lambda: numbered_hours(sep=";", decimal=","),
+        lambda: numbered_hours("{:02}:00"),
         lambda: table({"time": on_the_wall("Europe/Berlin", 1), "kW": KW}),
         lambda: table({"time": on_the_wall("Europe/London", 0), "kW": KW}),
         lambda: table({"time": on_the_wall("America/Chicago", -6), "kW": KW}),
@@ -205,6 +206,10 @@ def test_the_user_can_name_any_column_and_unit(tmp_path):
     assert load.kw == pytest.approx(KW.to_numpy())
     assert account.units == {"load": "W"}
     assert account.extent["annual_kwh"] == KW.sum()
+
+
+def test_nem12_is_in_the_time_of_its_market(tmp_path):
+    assert read(tmp_path, nem12())[0].utc_offset_h == 10
 
 
 def test_a_real_nem12_month_is_read_and_refused_as_short(data):

@@ -129,8 +129,20 @@ def test_modules_in_3d_keep_their_tilt():
     assert sorted(found.lonlat[0, :, 2]) == pytest.approx([200, 200, 201.6, 201.6])
 
 
-def test_modules_that_make_no_rectangle_lead_the_warnings():
-    _, warnings = read(frame(list(pieces(TABLES[0], 12, 2))[:-3]))
+def test_tables_that_touch_are_not_joined():
+    pair = [shapely.box(0, y, 12, y + 4) for y in (0, 4.02)]
+    assert_same(read(frame(pair))[0], pair)
+
+
+def test_layers_in_degrees_are_compared_in_metres(tmp_path):
+    half = shapely.affinity.rotate(shapely.box(0, 30, 6, 34), 45)
+    frame([*TABLES, half], layer=["A"] * 6 + ["B"]).to_crs(4326).to_file(tmp_path / "park.geojson")
+    assert_same(read(tmp_path / "park.geojson")[0], [*TABLES, half])
+
+
+@pytest.mark.parametrize("missing", [(21, 22, 23), (4, 10, 16)])
+def test_modules_that_make_no_rectangle_lead_the_warnings(missing):
+    _, warnings = read(frame(np.delete(list(pieces(TABLES[0], 12, 2)), missing)))
     assert "21 modules" in warnings[0]
     assert "make no rectangle" in warnings[0]
 
@@ -177,7 +189,14 @@ def test_a_traced_outline_becomes_the_rectangle_that_it_follows(seed, turn_deg, 
     assert shapely.hausdorff_distance(shapely.Polygon(corners[:, :2]), true) < 0.15
 
 
-@pytest.mark.parametrize("points", [[(0, 0), (12, 0), (6, 4)], [(0, 0), (12, 0), (12, 2), (6, 2), (6, 4), (0, 4)]])
+@pytest.mark.parametrize(
+    "points",
+    [
+        [(0, 0), (12, 0), (6, 4)],
+        [(0, 0), (12, 0), (12, 1), (0, 0.5)],
+        [(0, 0), (12, 0), (12, 2), (6, 2), (6, 4), (0, 4)],
+    ],
+)
 def test_a_shape_that_is_no_rectangle_is_refused(points):
     with pytest.raises(InputError, match="cannot be a table: 1"):
         read(frame([shapely.Polygon(points), *TABLES[1:]]))

@@ -165,7 +165,7 @@ def test_a_column_that_is_like_the_wind_is_named(name, tmp_path):
     assert f"energy.columns=wind_speed={name.lower()}" in warning
 
 
-@pytest.mark.parametrize(("name", "scale"), [("Albedo", 1), ("Surface albedo (%)", 100)])
+@pytest.mark.parametrize(("name", "scale"), [("Albedo", 1), ("Surface albedo (%)", 100), ("Alb", 100)])
 def test_the_albedo_is_each_months_mean_by_light(name, scale, tmp_path):
     albedo = np.where(YEAR["ghi"] > 0, np.where(YEAR.index.month == 1, 0.7, 0.15), 0.9)
     albedo[YEAR.index.month == 12] = np.nan
