@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
 PYTHON_VERSION = "3.12"  # that of QGIS for Windows
-TIME_OUT_S = 300
+TIME_OUT_S = 600  # only against a hang: on a busy machine the first demo takes four minutes
 WINE_FOLDERS = os.pathsep.join(["/usr/lib/wine", os.environ.get("PATH", "")])  # Debian keeps wine64 off the path
 # Prefer Python's own C runtime, start no debugger after a crash, and do not offer to download Mono and Gecko.
 DLL_OVERRIDES = "ucrtbase=n,b;winedbg.exe=d;winemenubuilder.exe=d;mscoree=d;mshtml=d"
