@@ -1,6 +1,7 @@
 """Compilation, with numba, of the few loops that arrays cannot express."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any, TypeVar, cast
@@ -23,13 +24,13 @@ if IS_TUNED:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the result on disk if any cache folder can be written."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-    if IS_TUNED:
-        return cast(Function, tuned_numba.compile_outer(function, **options))
-    try:
-        return cast(Function, numba.njit(function, cache=True, **options))
-    except RuntimeError:  # a read-only install, and no home folder
-        return cast(Function, numba.njit(function, **options))
+    dispatcher = _cached_if_possible(function, nogil=True, error_model="numpy")
+    # numba reads an index before it checks its age, and fails if the index names a class that has since been renamed.
+    for file in _index_files(dispatcher):
+        with suppress(OSError):  # another process may be doing the same
+            if file.stat().st_mtime < Path(function.__code__.co_filename).stat().st_mtime:
+                file.unlink()
+    return cast(Function, dispatcher)
 
 
 def inner_kernel(function: Function) -> Function:
@@ -40,17 +41,25 @@ def inner_kernel(function: Function) -> Function:
 
 def awaits_compiling(module: ModuleType) -> bool:
     """Tell whether a module has a kernel that could be in the cache on disk, and is not."""
-    module_name = module.__name__.rpartition(".")[2]
-    for name, value in vars(module).items():
-        if is_jitted(value) and value.__module__ == module.__name__ and value.stats.cache_path:
-            index_files = Path(value.stats.cache_path).glob(f"{module_name}.{name}-*.nbi")
-            if not any(_is_newer(file, module) for file in index_files):
-                return True
-    return False
+    kernels = [value for value in vars(module).values() if is_jitted(value) and value.stats.cache_path]
+    return not all(_index_files(each) for each in kernels)
 
 
-def _is_newer(file: Path, module: ModuleType) -> bool:
-    return file.stat().st_mtime >= Path(str(module.__file__)).stat().st_mtime
+def _cached_if_possible(function: Callable[..., Any], **options: Any) -> Any:
+    if IS_TUNED:
+        return tuned_numba.compile_outer(function, **options)
+    try:
+        return numba.njit(function, cache=True, **options)
+    except RuntimeError:  # a read-only install, and no home folder
+        return numba.njit(function, **options)
+
+
+def _index_files(dispatcher: Any) -> list[Path]:
+    """List the files in which numba indexes the compiled forms of a kernel."""
+    if not (is_jitted(dispatcher) and dispatcher.stats.cache_path):
+        return []
+    module_name = Path(dispatcher.py_func.__code__.co_filename).stem
+    return list(Path(dispatcher.stats.cache_path).glob(f"{module_name}.{dispatcher.__name__}-*.nbi"))
 
 
 class _FirstCompilation(event.Listener):

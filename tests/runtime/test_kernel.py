@@ -76,3 +76,12 @@ def test_a_module_awaits_compiling_until_its_kernels_are_on_disk(tmp_path):
     )
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert printed.split() == ["True", "4", "False"]
+
+
+@pytest.mark.parametrize("prefix", ["", UNKNOWN_NUMBA], ids=["this numba", "an untested one"])
+def test_the_cache_of_an_earlier_version_may_name_a_class_that_is_gone(tmp_path, prefix):
+    for name in ("Pair", "Couple"):
+        callee = CALLEE.format(factor=2, sign="+", fields="first second")
+        (tmp_path / "callee.py").write_text(callee.replace("Pair", name))
+        (tmp_path / "caller.py").write_text(prefix + CALLER.replace("Pair", name))
+        assert subprocess.check_output([sys.executable, "-B", tmp_path / "caller.py"], text=True).split()[0] == "3.0"
