@@ -21,7 +21,7 @@ CONTROLS = ("flat", "slope", "terrain")
 def planned(site, settings):
     """North Carolina has a weather file nearby. The other sites get a made-up year of 1,300 kWh/m²."""
     sky = (GREENSBORO, None) if site.startswith("piedmont") else (None, 1300)
-    study = read_study(*site_files(site), *sky, [], [], load_config(None, settings, {"structure": "tracker"}))
+    study = read_study(*site_files(site), *sky, [], [], [], load_config(None, settings, {"structure": "tracker"}))
     return study, lay_out(Area.whole_site(study.site, study.config))
 
 

@@ -24,7 +24,7 @@ NO_HORIZON = Horizon(np.zeros(1), np.zeros(1))  # the rays stop at terrain.reach
 
 def piedmont(**options):
     """The 25 ha site's layout, and its weather."""
-    study = read_study(*site_files("piedmont_25ha"), GREENSBORO[0], None, [], [], load_config(options=options))
+    study = read_study(*site_files("piedmont_25ha"), GREENSBORO[0], None, [], [], [], load_config(options=options))
     return lay_out(Area.whole_site(study.site, study.config)), study.weather
 
 

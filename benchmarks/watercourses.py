@@ -45,7 +45,7 @@ def grass_streams(dem: str, site: Site) -> shapely.Geometry:
 
 def agreement(dem: str, parcel: str) -> tuple[float, float, float]:
     """The metres of watercourse in the parcel, the share of them near GRASS's, and the share of GRASS's near them."""
-    site = read_study(dem, parcel, None, None, [], [], Config()).site
+    site = read_study(dem, parcel, None, None, [], [], [], Config()).site
     lines, theirs = shapely.union_all(find_drainage(site, CATCHMENT_HA, 0).lines), grass_streams(dem, site)
     ours = shapely.points(shapely.get_coordinates(shapely.segmentize(lines.intersection(site.parcel), 1)))
     near_m = max(1.5 * site.ground.resolution_m, 5)

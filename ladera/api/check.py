@@ -22,13 +22,21 @@ from ladera.io.read.earlier_plan import EarlierPlan, plan_beside
 from ladera.io.read.shapes.constraints import each_source
 from ladera.io.read.shapes.footprints import read_tables
 from ladera.io.read.weather.load import Totals, WeatherSource
-from ladera.pipeline.check import check_study
+from ladera.pipeline.check import Planned, check_study
 from ladera.results.faults import FAULTS
 from ladera.results.layers import layers_of
 from ladera.results.result import Result
 from ladera.runtime.progress import ProgressCallback, stage, watching
 from ladera.study.doubts import doubt_aspect, doubt_heights
-from ladera.study.earlier import config_over, planned_bays, planned_ground, planned_works, site_around, warn_of_carried
+from ladera.study.earlier import (
+    config_over,
+    planned_bays,
+    planned_empty_land,
+    planned_ground,
+    planned_works,
+    site_around,
+    warn_of_carried,
+)
 from ladera.study.read import study_at
 from ladera.study.settings import Options, PathLike, Settings, given_values
 from ladera.study.site import DemSource, ShapeSource, SizedSource, open_dem
@@ -87,6 +95,7 @@ def check(
     weather: "WeatherSource | None" = None,
     ghi: "Totals | None" = None,
     exclude: SizedSource | Sequence[SizedSource] = (),
+    easement: SizedSource | Sequence[SizedSource] = (),
     obstacles: SizedSource | Sequence[SizedSource] = (),
     config: PathLike | None = None,
     settings: Settings | None = None,
@@ -150,13 +159,24 @@ def check(
             drawn = read_tables(tables, layers, reading, terrain, knows_structure)
             has_parcel = parcel is not None or bool(earlier.has_parcel and earlier.layer("boundary"))
             site = site_around(
-                terrain, drawn, parcel, has_parcel, each_source(exclude), each_source(obstacles), earlier, chosen
+                terrain,
+                drawn,
+                parcel,
+                has_parcel,
+                each_source(exclude),
+                each_source(easement),
+                each_source(obstacles),
+                earlier,
+                chosen,
             )
             study = study_at(site, weather, ghi, chosen)
         with stage(None, 0.8):
             drawn = dataclasses.replace(drawn, planned_bays=planned_bays(earlier, site.frame))
-            works, finished = planned_works(earlier, site.frame), planned_ground(earlier, site, chosen)
-            result, found = check_study(study, drawn, works, finished, reseat, has_parcel)
+            planned = None
+            if earlier.folder:
+                works = planned_works(earlier, site.frame)
+                planned = Planned(works, planned_ground(earlier, site, chosen), planned_empty_land(earlier, site.frame))
+            result, found = check_study(study, drawn, planned, reseat, has_parcel)
         corners = result.layout.tables.corners
         doubt_heights(corners, result.layout.scene.ground, name_of(tables))
         if not result.structure.moves:

@@ -13,6 +13,18 @@ from ladera.runtime.progress import ProgressCallback, watching
 PACKAGE = Path(__file__).parent.parent
 SAMPLE = next(filter(Path.is_dir, [PACKAGE / "sample_dem"]), PACKAGE.parent / "sample_dem")  # a wheel, or a checkout
 CONNECTION = (36.1679, -80.0129)  # made up, just outside the boundary
+SMALLEST_CATCHMENT_HA = 3.0  # since the sample DEM cuts off some land that drains through the site
+# A made-up module and inverter, for which a table holds one whole string.
+EQUIPMENT = {
+    "module.voc_v": 47.0,
+    "module.vmp_v": 39.5,
+    "module.isc_a": 15.5,
+    "inverter.ac_kw": 350.0,
+    "inverter.max_v": 1500.0,
+    "inverter.mppt_min_v": 860.0,
+    "inverter.inputs": 14,
+    "inverter.input_max_a": 40.0,
+}
 
 
 @documented
@@ -52,6 +64,7 @@ def demo(
             weather=weather,
             drainage=5,
             connection=CONNECTION,
+            settings=EQUIPMENT | {"drainage.min_catchment_ha": SMALLEST_CATCHMENT_HA},
             output_crs=output_crs,
             export=export,
         )

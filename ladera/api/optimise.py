@@ -51,6 +51,7 @@ def optimise(
     weather: "WeatherSource | None" = None,
     ghi: "Totals | None" = None,
     exclude: SizedSource | Sequence[SizedSource] = (),
+    easement: SizedSource | Sequence[SizedSource] = (),
     obstacles: SizedSource | Sequence[SizedSource] = (),
     config: PathLike | None = None,
     settings: Settings | None = None,
@@ -109,7 +110,7 @@ def optimise(
         if compare:
             check_comparable(chosen)
         with stage("Reading the site", 0.03):
-            study = read_study(dem, parcel, weather, ghi, exclude, obstacles, chosen)
+            study = read_study(dem, parcel, weather, ghi, exclude, easement, obstacles, chosen)
         with stage(None, 0.7 if compare else 0.97):
             result = optimise_study(study, _fixed(given, chosen), sought, share, shade_free)
         study = dataclasses.replace(study, config=result.config)

@@ -24,6 +24,8 @@ ghi : float or twelve floats, optional
     "constraints": """exclude : source, (source, metres), or a list of those, optional
     Ground to keep off, as paths or GeoDataFrames, each with an optional buffer. A path may choose
     layers and features, as "FILE#LAYER?TEST".
+easement : source, (source, metres), or a list of those, optional
+    Like `exclude`, but roads and trenches may cross it: a pipeline, a power line or a right of way.
 obstacles : source, (source, metres), or a list of those, optional
     Things that cast shade, each with a height unless its features have their own.""",
     "settings": """config : path, optional

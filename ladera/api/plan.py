@@ -29,6 +29,7 @@ def plan(
     weather: "WeatherSource | None" = None,
     ghi: "Totals | None" = None,
     exclude: SizedSource | Sequence[SizedSource] = (),
+    easement: SizedSource | Sequence[SizedSource] = (),
     obstacles: SizedSource | Sequence[SizedSource] = (),
     config: PathLike | None = None,
     settings: Settings | None = None,
@@ -80,7 +81,7 @@ def plan(
         if compare:
             check_comparable(chosen)
         with stage("Reading the site", 0.1):
-            study = read_study(dem, parcel, weather, ghi, exclude, obstacles, chosen)
+            study = read_study(dem, parcel, weather, ghi, exclude, easement, obstacles, chosen)
         with stage(None, 0.45 if compare else 0.9):
             result = plan_study(study)
         if compare:

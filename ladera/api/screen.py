@@ -40,6 +40,7 @@ def screen(
     weather: "WeatherSource | Sequence[WeatherSource] | None" = None,
     ghi: "Totals | None" = None,
     exclude: SizedSource | Sequence[SizedSource] = (),
+    easement: SizedSource | Sequence[SizedSource] = (),
     obstacles: SizedSource | Sequence[SizedSource] = (),
     config: PathLike | None = None,
     settings: Settings | None = None,
@@ -91,7 +92,7 @@ def screen(
         warn_of_unused(given, [chosen], weather is not None)
         inputs = [parcels] if isinstance(parcels, str) or hasattr(parcels, "__fspath__") else []
         folder = None if output is None else check_folder(output, FILES, inputs)
-        region, shapes = read_region(dem, parcels, weather, ghi, exclude, obstacles, chosen)
+        region, shapes = read_region(dem, parcels, weather, ghi, exclude, easement, obstacles, chosen)
         check_ranking(rank, region, [chosen])
 
         def tasks(which: Sequence[int], in_full: bool) -> list[Task]:

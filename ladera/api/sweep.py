@@ -51,6 +51,7 @@ def sweep(
     weather: "WeatherSource | None" = None,
     ghi: "Totals | None" = None,
     exclude: SizedSource | Sequence[SizedSource] = (),
+    easement: SizedSource | Sequence[SizedSource] = (),
     obstacles: SizedSource | Sequence[SizedSource] = (),
     config: PathLike | None = None,
     settings: Settings | None = None,
@@ -105,7 +106,7 @@ def sweep(
         ]
         warn_of_unused(given | varied, designs, weather is not None)
         folder = None if output is None else check_folder(output, FILES)
-        region, shapes = read_region(dem, parcel, weather, ghi, exclude, obstacles, designs[0])
+        region, shapes = read_region(dem, parcel, weather, ghi, exclude, easement, obstacles, designs[0])
         check_ranking(rank, region, designs)
         outline = shapely.GeometryCollection(list(shapes.geometry))
         name = parcel_name(shapes)

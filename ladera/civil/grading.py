@@ -3,11 +3,13 @@
 import numpy as np
 import shapely
 from scipy.ndimage import gaussian_filter
+from scipy.spatial import KDTree
 
 from ladera.arrays import BoolArray, FloatArray
 from ladera.civil.benches import road_benches, row_benches
 from ladera.civil.earthworks import LEAST_CHANGE_M, Earthworks
 from ladera.civil.piles import place_piles
+from ladera.civil.roads.grades import SAMPLE_M
 from ladera.civil.roads.grading import road_profiles
 from ladera.civil.roads.roads import Roads
 from ladera.civil.shaping import BOUND, lay_benches, meet_bounds, with_side_slopes
@@ -20,6 +22,7 @@ from ladera.terrain.clearance import least_gaps
 from ladera.terrain.ground import Ground
 from ladera.terrain.land import Land
 from ladera.terrain.lattice import Lattice
+from ladera.terrain.outlines import points_along
 
 SAMPLE_STEPS_M = (0.3, 0.6)  # on a table's underside: along the row, and across it
 QUADS_AT_ONCE = 2000
@@ -46,9 +49,19 @@ def grade(land: Land, design: Design, tables: Tables, roads: Roads, lattice: Lat
 
     under_tables = _clearance_bounds(design.structure, tables, Earthworks(lattice, change_m))
     on_roads = [_bounds(natural, profile, profile[:, 2], profile[:, 2]) for profile in profiles]
+    on_roads.append(_natural_roads(natural, roads, profiles))
     at_piles = _bounds(natural, piles.tops, piles.change_m, piles.change_m)
     bounds = np.concatenate([under_tables, *on_roads, at_piles])
     return Earthworks.of(lattice, _within_bounds(change_m, movable, bounds, lattice.cell_m))
+
+
+def _natural_roads(natural: Ground, roads: Roads, profiles: list[FloatArray]) -> np.ndarray:
+    """Hold the ground still along the roads that need no grading, or the tables' earthworks might steepen them."""
+    points = np.vstack([np.empty((0, 2)), *(points_along(line, SAMPLE_M)[1] for line in roads.lines)])
+    if profiles:
+        from_graded_m, _ = KDTree(np.vstack(profiles)[:, :2]).query(points)
+        points = points[from_graded_m > SAMPLE_M]
+    return _bounds(natural, points, np.zeros(len(points)), np.zeros(len(points)))
 
 
 def _within_bounds(benched_m: FloatArray, movable: BoolArray, bounds: np.ndarray, cell_m: float) -> FloatArray:
@@ -66,15 +79,15 @@ def _within_bounds(benched_m: FloatArray, movable: BoolArray, bounds: np.ndarray
 def _movable(land: Land, natural: Ground, roads: Roads) -> BoolArray:
     """Find the cells that are inside the parcel, off the exclusions and the obstacles, and have a height.
 
-    Beside a watercourse, only a road may be graded.
+    In an easement or beside a watercourse, only a road may be graded.
     """
     from rasterio.features import geometry_mask
 
     def to_pixels(points: FloatArray) -> FloatArray:
         return np.column_stack(natural.cell(*points.T)) + 0.5
 
-    left_to_water = land.water_buffer.difference(roads.surface.buffer(roads.width_m))
-    open_ground = land.site.parcel.difference(land.closed).difference(left_to_water)
+    only_for_roads = land.crossable.difference(roads.surface.buffer(roads.width_m))
+    open_ground = land.site.parcel.difference(land.closed).difference(only_for_roads)
     in_pixels = shapely.transform(open_ground.buffer(-INSIDE_M), to_pixels)
     inside = geometry_mask([in_pixels], natural.z.shape, (1, 0, 0, 0, 1, 0), invert=True)
     return inside & np.isfinite(natural.z)

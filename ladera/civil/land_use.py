@@ -1,6 +1,6 @@
 """What became of every hectare. The summary, the blocks and the rasters all read this one map."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -17,9 +17,10 @@ SURVEY_POINTS = 20_000
 BLOCK_SAMPLES = 5  # along each side
 POINTS_AT_ONCE = 20_000
 M2_PER_HA = 1e4
+GIVEN_UP = ("out_of_reach", "too_small")  # no road comes there; or it is not worth a fence, a road or a cable
 # `spare` is usable ground that holds no subset: subset aisles, and corners too small for a table.
-USES = ("used", "roads", "setback", "excluded", "no_data", "too_steep", "shaded_by_ground", "spare")
-USABLE = ("used", "spare")
+USES = ("used", "roads", "setback", "excluded", "no_data", "too_steep", "shaded_by_ground", "spare", *GIVEN_UP)
+USABLE = ("used", "spare", *GIVEN_UP)
 USE_OF_OBJECTION = np.array([USES.index(each.name.lower() if each else "spare") for each in Objection])
 OUTSIDE = -1
 
@@ -31,6 +32,7 @@ class LandUse:
     area: Area
     local_subsets: GeometryArray
     local_roads: shapely.Geometry
+    local_given_up: dict[str, shapely.Geometry] = field(default_factory=dict)  # by a name in `GIVEN_UP`
 
     @cached_property
     def _outlined(self) -> dict[str, shapely.Geometry]:
@@ -57,6 +59,9 @@ class LandUse:
         for batch in np.array_split(undecided, len(undecided) // POINTS_AT_ONCE + 1):
             trial_seats = seat(self.area, u[batch], v[batch])
             uses[batch] = USE_OF_OBJECTION[objections(self.area, trial_seats)]
+        x, y = self.area.design.frame.to_local(np.column_stack([u, v])).T
+        for use, outline in self.local_given_up.items():
+            uses[(uses == USES.index("spare")) & shapely.contains_xy(prepared(outline), x, y)] = USES.index(use)
         return uses
 
     @cached_property

@@ -4,7 +4,6 @@ import numpy as np
 import shapely
 
 from ladera.arrays import FloatArray, GeometryArray, sum_by
-from ladera.civil.enclosure import SHOULDER_M
 from ladera.civil.racks_in_plan import RacksInPlan
 from ladera.civil.roads.costs import RoadCosts
 from ladera.civil.roads.roads import Roads
@@ -15,11 +14,12 @@ from ladera.layout.design import Design
 from ladera.layout.zones import compact_zones
 from ladera.terrain.footprints import Footprints, fit_planes
 from ladera.terrain.ground import Ground
+from ladera.terrain.land import SHOULDER_M
 from ladera.terrain.outlines import points_along, prepared, sample_points
 
 PAD_LENGTH_M = 9.0  # along the road. A pad holds a 20 ft container, with room to work
 PAD_DEPTH_M = 4.0
-CLEAR_OF_CURVE_M = 0.05
+CLEAR_OF_CURVE_M = 0.08
 PLACES_EVERY_M = 3.0  # along a road
 M2_PER_PLACE = 100  # where there are no roads
 NEAREST_PLACES = 300  # only so many around a zone's middle are priced in full
@@ -31,12 +31,12 @@ def site_pads(area: Area, costs: RoadCosts, local_roads: Roads, racks: RacksInPl
     """Choose so many pads, and return their outlines in the local frame."""
     frame = area.design.frame
     lines = frame.shapes_from_local(local_roads.other_than("turning"))
-    places = _beside(lines, local_roads.width_m) if len(lines) else _anywhere_in(area.allowed)
+    places = _beside(lines, local_roads.width_m, costs.limits.verge_m) if len(lines) else _anywhere_in(area.allowed)
     outlines = _outlines(places)
     paved = prepared(frame.shapes_from_local(local_roads.surface))
     is_free = shapely.contains(area.allowed, outlines)
     is_free &= ~shapely.intersects(paved, outlines)
-    is_free &= ~shapely.intersects(costs.wet, outlines)
+    is_free &= ~shapely.intersects(costs.avoided, outlines)
     pads = []
     for middle in _zone_middles(racks, count):
         if not is_free.any():
@@ -63,13 +63,13 @@ def _zone_middles(racks: RacksInPlan, count: int) -> FloatArray:
     return middles[np.arange(count) % len(middles)]  # there may be fewer racks than stations
 
 
-def _beside(lines: GeometryArray, road_width_m: float) -> Footprints:
+def _beside(lines: GeometryArray, road_width_m: float, verge_m: float) -> Footprints:
     """List the places for a pad on the left of every road, and then those on the right."""
     sampled = [points_along(line, PLACES_EVERY_M)[1] for line in lines]
     starts = np.vstack([points[:-1] for points in sampled])
     steps = np.vstack([np.diff(points, axis=0) for points in sampled])
     headings = steps / np.hypot(*steps.T)[:, None]
-    aside_m = (road_width_m + PAD_DEPTH_M) / 2 + SHOULDER_M + CLEAR_OF_CURVE_M
+    aside_m = (road_width_m + PAD_DEPTH_M) / 2 + max(verge_m, SHOULDER_M) + CLEAR_OF_CURVE_M
     to_left = aside_m * headings[:, ::-1] * [-1, 1]
     on_road = starts + steps / 2
     return _pads_at(np.vstack([on_road + to_left, on_road - to_left]), np.vstack([headings, headings]))

@@ -24,6 +24,10 @@ class SiteWorks:
     gates: GeometryArray = field(default_factory=no_shapes)  # points
     pads: GeometryArray = field(default_factory=no_shapes)  # of the stations
 
+    @property
+    def all_pads(self) -> shapely.Geometry:
+        return shapely.union_all(self.pads)
+
     @cached_property
     def paved(self) -> shapely.Geometry:
         """The land that roads and pads take."""

@@ -16,7 +16,7 @@ DESIGN = {
     "pitch": ("M", "place rows at this pitch, and report the shade"),
     "gcr": ("RATIO", "the same, by ground cover ratio"),
     "structure": ("NAME", "fixed (the default), east-west, tracker or coplanar"),
-    "target_kwp": ("KWP", "keep only the best compact part that reaches this size"),
+    "target_kwp": ("KWP", "keep only the best compact part of this size"),
     "grade": ("", "design the earthworks that bring every pile within range"),
     "drainage": ("METRES", "keep tables this far from watercourses and hollows"),
     "gate": ("LAT,LON", "where a road comes in; repeatable (default: Ladera proposes one)"),
@@ -32,6 +32,7 @@ READING = {
     "skip_repairs": ("NAME,...", "repairs to turn off, by the names that their warnings give, or all"),
 }
 EXCLUDE_HELP = "ground to keep off, with a buffer. To choose layers or features: FILE#LAYER?TEST:M"
+EASEMENT_HELP = "the same, but roads and trenches may cross it, as they may a pipeline or a power line"
 REPEATABLE = {"gate": "append", "layer": CommaJoined, "skip_repairs": CommaJoined}
 
 
@@ -51,6 +52,7 @@ def add_site(
     parser.add_argument("--weather", metavar="FILE|pvgis", action=weather_files, help="a weather file, or download one")
     parser.add_argument("--ghi", metavar="KWH_M2", help="in place of weather: one annual or twelve monthly totals")
     parser.add_argument("--exclude", metavar="FILE[:M]", action="append", default=[], help=EXCLUDE_HELP)
+    parser.add_argument("--easement", metavar="FILE[:M]", action="append", default=[], help=EASEMENT_HELP)
     parser.add_argument(
         "--obstacles", metavar="FILE[:M]", action="append", default=[], help="things that cast shade, with a height"
     )
@@ -75,5 +77,5 @@ def dem_of(args: argparse.Namespace) -> Any:
 
 def site_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Turn the flags of `add_site` into the library's keywords."""
-    names = ("weather", "ghi", "exclude", "obstacles", "config", *DESIGN, *READING)
+    names = ("weather", "ghi", "exclude", "easement", "obstacles", "config", *DESIGN, *READING)
     return {name: getattr(args, name) for name in names if hasattr(args, name)} | {"settings": key_values(args.set)}

@@ -64,7 +64,9 @@ class LayoutConfig:
     setback_m: float = setting(5.0, "Distance from the boundary to any table.", 0, 1000)
     min_aisle_m: float = setting(1.5, "Narrowest gap between rows; the walkway of flush modules.", 0, 50)
     min_subset_tables: int = setting(4, "Smaller groups of tables are left out.", 1, 10_000)
-    target_kwp: float | None = setting(None, "Keep only the best compact part that reaches this size.", 0.1)
+    target_kwp: float | None = setting(
+        None, "Keep only the best compact part of this size, to within one table or 1%.", 0.1
+    )
 
     def __post_init__(self) -> None:
         day = self.design_day.lower()
@@ -98,10 +100,12 @@ class RoadsConfig:
     """One network of roads, from the gates to every table."""
 
     width_m: float = setting(4.0, "Width; 0 for no roads.", 0, 30)
+    verge_m: float = setting(1.5, "From a road's edge to any table.", 0, 30)
     max_distance_m: float = setting(100.0, "Farthest that the centre of a table may be from a road.", 20, 5000)
     max_slope: float = setting(
-        8.0, "Steepest grade in degrees. Steeper stretches are avoided, graded or warned of.", 0, 45
+        8.0, "Steepest grade in degrees. A road goes round steeper ground, is graded with --grade, or stops.", 0, 45
     )
+    keep_steep: bool = setting(False, "Keep a stretch over roads.max_slope where any way round would cost more.")
     kwp_per_km: float = setting(
         400.0, "The price of road: the capacity that is given up to save a kilometre.", 1, 10_000
     )
@@ -109,6 +113,11 @@ class RoadsConfig:
 
     def __post_init__(self) -> None:
         check_places(self.gates, "--gate")
+
+    @property
+    def corridor_m(self) -> float:
+        """The width that a road keeps clear of tables: its own and both verges."""
+        return self.width_m + 2 * self.verge_m if self.width_m else 0.0
 
 
 @dataclass(frozen=True)
@@ -140,6 +149,7 @@ class TrackerConfig:
     max_axis_slope: float = setting(10.0, "Steepest torque tube, in degrees.", 0, 30)
     modules_up: int = setting(1, "Modules across the torque tube.", 1, 4)
     modules_along: int = setting(56, "Modules along a full tracker.", 1, 120)
+    end_gap_m: float = setting(1.0, "Gap between the ends of two trackers. If unset, a given table.gap_m.", 0, 20)
     backtracking: Backtracking = setting("terrain", "The control that the check and the yield use.")
     lengths: tuple[int, ...] = setting(
         (),

@@ -84,7 +84,7 @@ def design_collection(
 def _obstructions(turned: TurnedLand, tables: Tables, works: SiteWorks) -> Obstructions:
     outlines = shapely.polygons(turned.frame.from_local(tables.corners[..., :2]))
     roads = turned.frame.shapes_from_local(works.roads.lines)
-    return Obstructions(turned.parcel, turned.closed, turned.wet, shapely.STRtree(outlines), roads)
+    return Obstructions(turned.parcel, turned.closed, turned.avoided, shapely.STRtree(outlines), roads)
 
 
 def _trench_cell_m(design: Design) -> float:

@@ -27,7 +27,7 @@ LV_MARGINS_M = (30.0, 300.0)  # around a station's inverters; the second for tho
 LV_OFF_ROAD_COST = 1.15  # times that of a metre beside or under a road
 MV_OFF_ROAD_COSTS = (3.0, 1.7, 1.1)  # tried in turn, until the feeders are short enough
 LONGEST_FEEDERS = 1.5  # times the straight lines that would join the stations and the connection
-WET_COST = 5.0  # more, in a watercourse or a hollow
+AVOIDED_COST = 5.0  # more, in an easement, a watercourse or a hollow
 OUTSIDE_COST = 4.0  # on other people's land, where only a feeder may go
 TURN_COST = 4.0
 
@@ -38,7 +38,7 @@ class Obstructions:
 
     parcel: shapely.Geometry
     closed: shapely.Geometry  # exclusions and obstacles
-    wet: shapely.Geometry
+    avoided: shapely.Geometry
     tables: shapely.STRtree  # of their outlines
     roads: GeometryArray  # centre lines
 
@@ -47,7 +47,7 @@ class Obstructions:
         tables = self.tables.geometries[self.tables.query(grid.outline)]
         roads = shapely.intersection(self.roads, grid.outline)
         per_metre = np.where(grid.covered(self.parcel), off_road, outside)
-        per_metre += WET_COST * grid.covered(self.wet)
+        per_metre += AVOIDED_COST * grid.covered(self.avoided)
         per_metre[grid.covered(shapely.buffer(roads, road_m, quad_segs=2))] = 1
         blocked = np.append(shapely.buffer(tables, berth_m, join_style="mitre"), self.closed.buffer(grid.step))
         per_metre[grid.covered(blocked)] = np.inf

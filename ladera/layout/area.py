@@ -13,8 +13,9 @@ from ladera.layout.slope_limits import SlopeLimits
 from ladera.layout.turned_land import TurnedLand
 from ladera.shading.shadow_map import ShadowMap
 from ladera.structures.structure import Structure
+from ladera.terrain.fields import Field
 from ladera.terrain.ground import Ground
-from ladera.terrain.land import Field, Land
+from ladera.terrain.land import Land
 from ladera.terrain.outlines import parts_of, prepared
 from ladera.terrain.site import Site
 
@@ -46,6 +47,12 @@ class Area:
             return Area(self.turned, design, self.fields)
         return Area.on(self.land, design, self.fields)
 
+    def by_field(self) -> list["Area"]:
+        """Make an area of each field, with the same design."""
+        if len(self.fields) == 1:
+            return [self]
+        return [Area(self.turned, self.design, (field,)) for field in self.fields]
+
     @property
     def land(self) -> Land:
         return self.turned.land
@@ -63,6 +70,17 @@ class Area:
         """Where a table may stand, if the ground suits it."""
         pieces = parts_of(shapely.GeometryCollection([field.allowed for field in self.fields]), 2)
         return prepared(self.design.frame.shapes_from_local(shapely.MultiPolygon(list(pieces))))
+
+    @cached_property
+    def fenced(self) -> shapely.Geometry:
+        """The ground within its fields' fences."""
+        return self.design.frame.shapes_from_local(shapely.union_all([field.fenced for field in self.fields]))
+
+    @cached_property
+    def frontage(self) -> shapely.Geometry:
+        """The lines of those fences that run along the parcel's outer boundary."""
+        lines = [line for field in self.fields for line in field.frontage.geoms]
+        return self.design.frame.shapes_from_local(shapely.MultiLineString(lines))
 
     @cached_property
     def slope_limits(self) -> SlopeLimits:

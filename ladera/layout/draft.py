@@ -1,7 +1,7 @@
 """From a spacing's proposal to a draft: seat the tables, repair their shade, and lengthen the rows."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from ladera.layout.spacing.proposal import Proposal
 from ladera.layout.spacing.uniform import most_at_one_pitch, propose_uniform
 from ladera.layout.usable import buildable
 from ladera.runtime.progress import stage
+from ladera.terrain.outlines import prepared
 
 SMALL_SITE = 300  # tables. On a site this small, a search of fewer layouts can win by luck
 FAIR_SITE = 900  # tables. On a larger site, a quick guess tells whether one pitch could win
@@ -52,22 +53,47 @@ class Draft:
     def modules(self) -> int:
         return int(self.area.structure.modules_on(self.seats.modules).sum())
 
+    @property
+    def kwp(self) -> float:
+        return float(self.area.design.config.module.kwp(self.modules))
+
+    @classmethod
+    def joined(cls, area: Area, drafts: Sequence["Draft"]) -> "Draft":
+        """Make one draft of those of an area's fields. No group of seats spans two fields."""
+        seats = drafts[0].seats
+        for draft in drafts[1:]:
+            first_free_group = seats.group.max(initial=-1) + 1
+            seats += dataclasses.replace(draft.seats, group=draft.seats.group + first_free_group)
+        return cls(
+            area=area,
+            seats=seats,
+            lanes=np.concatenate([draft.lanes for draft in drafts]),
+            room=prepared(shapely.union_all([draft.room for draft in drafts])),
+            moved=sum(draft.moved for draft in drafts),
+            dropped=sum(draft.dropped for draft in drafts),
+        )
+
     def with_seats(self, seats: Seats) -> "Draft":
         return dataclasses.replace(self, seats=seats)
 
 
 def place_rows(area: Area, lane_price: LanePrice) -> list[Draft]:
-    """Draft the area by each method of its spacing that may win, and return the largest draft first."""
+    """Draft the area by each method of its spacing that may win, and return the largest draft first.
+
+    There is none if no table fits.
+    """
     if area.allowed.is_empty:
-        raise area.no_room()
+        return []
     columns = Columns(area)
     if not columns.count:
-        raise area.no_room()
+        return []
     if area.design.shade_free:
-        return _shade_free_drafts(columns, _methods(area, lane_price))
-    pitch = area.design.imposed_pitch
-    proposal = propose_at_pitch(columns, pitch) if pitch else propose_rule_of_thumb(columns)
-    return [_draft_whatever_the_shade(area, proposal)]
+        drafts = _shade_free_drafts(columns, _methods(area, lane_price))
+    else:
+        pitch = area.design.imposed_pitch
+        proposal = propose_at_pitch(columns, pitch) if pitch else propose_rule_of_thumb(columns)
+        drafts = [_draft_whatever_the_shade(area, proposal)]
+    return [draft for draft in drafts if len(draft.seats)]
 
 
 def _methods(area: Area, lane_price: LanePrice) -> list[Method]:

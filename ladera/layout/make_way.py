@@ -10,18 +10,18 @@ from ladera.layout.seating import Seats
 from ladera.layout.subsets import without_stragglers
 from ladera.terrain.outlines import prepared, touched
 
-TOUCHING_M = 0.01  # a table that reaches no farther than this onto a road only touches its edge
+TOUCHING_M = 0.01  # a table that reaches no farther than this onto a verge only touches its edge
 NEXT_IN_ROW_M = 1.0  # more than the gap between tables: a table this close to a lost one may now end its row
 
 
-def make_way(draft: Draft, local_paved: shapely.Geometry, refill: bool) -> Draft:
-    """Take out the tables that stand on paved ground. With `refill`, shorter ones go where there is still room."""
-    if local_paved.is_empty:
+def make_way(draft: Draft, local_taken: shapely.Geometry, refill: bool) -> Draft:
+    """Take out the tables that stand on ground that the works take. With `refill`, shorter ones go where they fit."""
+    if local_taken.is_empty:
         return draft
     area = draft.area
-    paved = area.design.frame.shapes_from_local(local_paved)
-    in_the_way = shapely.intersects(prepared(paved.buffer(-TOUCHING_M)), draft.seats.boxes(area.structure))
-    room = prepared(draft.room.difference(paved))
+    taken = area.design.frame.shapes_from_local(local_taken)
+    in_the_way = shapely.intersects(prepared(taken.buffer(-TOUCHING_M)), draft.seats.boxes(area.structure))
+    room = prepared(draft.room.difference(taken))
     cleared = dataclasses.replace(draft, seats=draft.seats[~in_the_way], room=room)
     seats = cleared.seats
     if refill and in_the_way.any() and len(seats):

@@ -4,7 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from ladera.arrays import IntArray
+from ladera.arrays import BoolArray, IntArray
 from ladera.layout.design import Design
 from ladera.layout.grouping import find_subsets
 from ladera.layout.seating import Seats
@@ -18,11 +18,15 @@ def in_subsets(design: Design, seats: Seats) -> Seats:
 
 
 def without_stragglers(design: Design, seats: Seats) -> Seats:
-    """Drop the subsets that are too small to be worth a crew's visit. The largest always stays."""
+    return seats[~are_stragglers(design, seats)]
+
+
+def are_stragglers(design: Design, seats: Seats) -> BoolArray:
+    """Find the seats in subsets that are too small to be worth a crew's visit. The largest subset never is."""
     subset = _subsets(design, seats)
     tables = np.bincount(subset) * len(design.structure.faces)
     fewest_tables = min(design.config.layout.min_subset_tables, tables.max(initial=0))
-    return seats[tables[subset] >= fewest_tables]
+    return tables[subset] < fewest_tables
 
 
 def _subsets(design: Design, seats: Seats) -> IntArray:

@@ -52,8 +52,12 @@ class TurnedLand:
         return self.frame.shapes_from_local(self.land.forbidden)
 
     @cached_property
-    def wet(self) -> shapely.Geometry:
-        return prepared(self.frame.shapes_from_local(self.land.wet))
+    def avoided(self) -> shapely.Geometry:
+        return prepared(self.frame.shapes_from_local(self.land.avoided))
+
+    @cached_property
+    def easements(self) -> shapely.Geometry:
+        return prepared(self.frame.shapes_from_local(self.land.site.easements))
 
     @cached_property
     def earthworks_limit(self) -> shapely.Geometry:

@@ -21,7 +21,7 @@ def assess(study: Study, layout: Layout) -> Result:
     area = layout.main_area
     electrical, energy, backtracking = wire_and_yield(study, layout)
     piles = place_piles(layout.tables, area.structure, study.site.ground, study.config, layout.earthworks)
-    land_use = LandUse(area, layout.subset_outlines, layout.works.paved)
+    land_use = LandUse(area, layout.subset_outlines, layout.works.paved, layout.empty_land)
     result = Result(layout, energy, piles, land_use, electrical, backtracking)
     _warn_of_site(result)
     appraisal = appraise(_plant_of(result), study.load, study.config)

@@ -3,6 +3,7 @@
 import dataclasses
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ladera.arrays import BoolArray
 from ladera.civil.grading import grade
@@ -14,6 +15,7 @@ from ladera.layout.repair.proof import Proof, prove
 from ladera.layout.seating import Seats
 from ladera.layout.subsets import in_subsets, without_stragglers
 from ladera.layout.tables import Tables, tables_of
+from ladera.layout.target import trimmed
 from ladera.pipeline.checked_layout import checked_layout
 from ladera.results.faults import HEIGHT_TOLERANCE_M
 from ladera.results.layout import Layout
@@ -35,17 +37,25 @@ def proven(draft: Draft, works: SiteWorks) -> tuple[Draft, Proof | None]:
 
 
 def set_on_the_ground(draft: Draft, works: SiteWorks, proof: Proof | None) -> Layout:
-    """Fit the tubes and grade the ground. The few tables that then turn out not to stand are left out."""
+    """Fit the tubes and grade the ground. The few tables that then turn out not to stand are left out.
+
+    With a target size, so are those that it does not need.
+    """
     area = draft.area
     config = area.design.config
     lattice = grading_grid(area.land.site, config) if config.grading.enabled else None
     faces = len(area.structure.faces)
     seats = draft.seats
     while len(seats := in_subsets(area.design, without_stragglers(area.design, seats))):
-        layout, failing = _attempt(area, seats, works, proof, lattice)
+        chosen = seats
+        if config.layout.target_kwp:
+            chosen = in_subsets(area.design, trimmed(area.design, seats, config.layout.target_kwp))
+        layout, failing = _attempt(area, chosen, works, proof, lattice)
         if layout and not failing.any():
             return dataclasses.replace(layout, moved=draft.moved * faces, dropped=draft.dropped * faces)
-        seats = seats[failing.reshape(-1, faces).sum(axis=1) == 0]
+        failed = chosen[failing.reshape(-1, faces).sum(axis=1) > 0]
+        _, nearest = KDTree(seats.centres).query(failed.centres)  # since one of them may have been shortened
+        seats = seats[np.delete(np.arange(len(seats)), nearest)]
     raise area.no_room()
 
 

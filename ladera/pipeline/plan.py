@@ -1,16 +1,18 @@
 """The pipeline, from a study to the result of its plan. A step that must try again does so inside itself."""
 
+import dataclasses
 from functools import partial
 
-from ladera.civil.roads.costs import RoadCosts
 from ladera.layout.area import Area
-from ladera.layout.draft import Draft, place_rows
+from ladera.layout.draft import Draft
 from ladera.layout.make_way import make_way
 from ladera.pipeline.assess import assess
-from ladera.pipeline.choice import cut_to_target, fullest
+from ladera.pipeline.empty_land import empty_land, warn_of_empty_land, worth_building
+from ladera.pipeline.field_plan import FieldPlan, fullest_plan, rows_by_field
 from ladera.pipeline.on_the_ground import proven, set_on_the_ground
 from ladera.pipeline.preflight import preflight
-from ladera.pipeline.works import works_among
+from ladera.pipeline.target import cut_to_target
+from ladera.pipeline.works import works_of
 from ladera.results.layout import Layout
 from ladera.results.result import Result
 from ladera.runtime.progress import stage
@@ -27,19 +29,22 @@ def plan_study(study: Study, area: Area | None = None) -> Result:
 
 
 def lay_out(area: Area) -> Layout:
-    """Fill an area with tables, roads and pads, by the spacing that its design asks for."""
+    """Fill an area's fields with tables, roads and pads, by the spacing that its design asks for."""
     preflight(area)
-    road_costs = RoadCosts.in_area(area)
     with stage("Placing rows", 0.75 if area.design.shade_free else 0.2):
-        drafts = place_rows(area, road_costs.lane_price)
+        fields = rows_by_field(area)
     with stage("Planning roads and checking the shade", 1):
         if target_kwp := area.design.config.layout.target_kwp:
-            return cut_to_target(drafts[0], target_kwp, partial(_build, road_costs, refill=False))
-        return fullest(drafts, partial(_build, road_costs, refill=True))
+            return cut_to_target(fields, target_kwp, partial(_build, area))
+        return _build(area, [fullest_plan(rows) for rows in fields])
 
 
-def _build(road_costs: RoadCosts, draft: Draft, refill: bool) -> Layout:
-    works = works_among(draft, road_costs)
-    draft = make_way(draft, works.paved, refill)
+def _build(area: Area, plans: list[FieldPlan]) -> Layout:
+    built = worth_building(plans)
+    warn_of_empty_land(plans, built)
+    draft = Draft.joined(area, [plan.draft for plan in built])
+    works = works_of(built, draft)
+    draft = make_way(draft, works.all_pads, refill=not area.design.config.layout.target_kwp)
     draft, proof = proven(draft, works)
-    return set_on_the_ground(draft, works, proof)
+    layout = set_on_the_ground(draft, works, proof)
+    return dataclasses.replace(layout, empty_land=empty_land(plans, built))

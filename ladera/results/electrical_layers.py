@@ -53,7 +53,7 @@ def _inverter_frames(result: Result, inverters: Inverters) -> dict[str, pd.DataF
 
 def _zone_outlines(result: Result, inverters: Inverters) -> GeometryArray:
     """Outline each zone's tables, with their halves of the aisles. No two outlines overlap."""
-    patches = _patches_around(result.layout.tables.corners, result.config.table.gap_m)
+    patches = _patches_around(result.layout.tables.corners, result.structure.table.gap_m)
     order = np.argsort(inverters.table_zone, kind="stable")
     zone_starts = np.bincount(inverters.table_zone).cumsum()[:-1]
     unions = [shapely.union_all(of_zone) for of_zone in np.split(patches[order], zone_starts)]

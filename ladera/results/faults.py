@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from ladera.arrays import FloatArray
+from ladera.arrays import BoolArray, FloatArray
 from ladera.errors import warn
 from ladera.layout.design import Design
 from ladera.results.layout import Layout
@@ -17,14 +17,16 @@ FAULTS = {
     "no_data": "over ground with no heights",
     "outside": "outside the boundary",
     "setback": "within the setback",
-    "excluded": "on an exclusion, an obstacle or a station, or too near water",
+    "excluded": "on an exclusion, an easement, an obstacle or a station, or too near water",
+    "road": "on a road or its verge",
 }
 PLAN_TOLERANCE_M = 0.005  # coordinates are rounded in every file, and most coarsely in a drawing
+ROAD_TOLERANCE_M = 0.03  # since a road's surface is drawn afresh from its rounded centre line
 HEIGHT_TOLERANCE_M = 0.02
 ALOFT_M = 0.3  # over the highest that a plan would set a table
 
 
-def find_faults(layout: Layout, has_parcel: bool) -> pd.DataFrame:
+def find_faults(layout: Layout, has_parcel: bool, faulty_shade: BoolArray) -> pd.DataFrame:
     """Judge the tables. Each has a row, with its `clearance_m` and a column of True or False for each of `FAULTS`."""
     land = layout.main_area.land
     design = layout.main_area.design
@@ -36,17 +38,19 @@ def find_faults(layout: Layout, has_parcel: bool) -> pd.DataFrame:
     this, other = shapely.STRtree(cores).query(cores, predicate="intersects")
     outside = ~shapely.contains(prepared(site.parcel), cores) & has_parcel
     near_boundary = shapely.dwithin(prepared(site.parcel.boundary), cores, design.config.layout.setback_m)
-    keep_off = np.array([site.exclusions, land.water_buffer, *site.obstacles.footprints, *layout.works.pads])
+    roadside = layout.works.roads.with_verges(design.config.roads.verge_m)
+    keep_off = np.array([site.exclusions, land.crossable, *site.obstacles.footprints, *layout.works.pads])
     return pd.DataFrame(
         {
             "clearance_m": clearance_m.round(3),
-            "shaded": layout.shade.shaded,
+            "shaded": faulty_shade,
             "overlap": np.isin(np.arange(len(cores)), this[this != other]),
             "clearance": clearance_m < design.structure.table.clearance_m - HEIGHT_TOLERANCE_M,
             "no_data": np.isnan(clearance_m) & ~outside,  # the DEM is read only around the parcel
             "outside": outside,
             "setback": near_boundary & ~outside & has_parcel,
             "excluded": touched(cores, keep_off),
+            "road": touched(cores, np.array([roadside.buffer(-ROAD_TOLERANCE_M)])),
         }
     )
 

@@ -41,7 +41,10 @@ def layers_of(result: Result) -> dict[str, gpd.GeoDataFrame]:
         "blocks": result.land_use.blocks,
         **site_frames(result),
         "boundary": pd.DataFrame({"name": [site.name], "area_ha": site.parcel.area / 1e4, "geometry": [site.parcel]}),
-        "exclusions": pd.DataFrame({"geometry": _areas(site.exclusions.intersection(site.parcel))}),
+        "exclusions": pd.DataFrame({"geometry": _areas(site.exclusions)}),
+        "easements": pd.DataFrame({"geometry": _areas(site.easements)}),
+        "empty_land": _empty_land(layout.empty_land),
+        "crossings": result.crossings,
         "obstacles": pd.DataFrame({"height_m": site.obstacles.height_m, "geometry": site.obstacles.footprints}),
     }
     if bays := layout.tables.bays:
@@ -103,9 +106,16 @@ def _tables(result: Result) -> pd.DataFrame:
             "annual_kwh": unknown if energy.clear_sky else energy.table_kwh,
             "kwh_per_kwp": unknown if energy.clear_sky else energy.table_kwh / result.table_kwp,
             "clear_sky_kwh": energy.table_kwh if energy.clear_sky else unknown,
+            "field": result.table_fields,
+            "area": result.table_fields,  # each field is one area
             "geometry": shapely.polygons(tables.corners),
         }
     )
+
+
+def _empty_land(by_reason: dict[str, shapely.Geometry]) -> pd.DataFrame:
+    pieces = [(reason, piece) for reason, outline in by_reason.items() for piece in _areas(outline)]
+    return pd.DataFrame(pieces, columns=["reason", "geometry"])
 
 
 def _row_outlines(tables: Tables) -> GeometryArray:

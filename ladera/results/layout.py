@@ -1,7 +1,9 @@
 """A checked layout."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+
+import shapely
 
 from ladera.arrays import FloatArray, GeometryArray
 from ladera.civil.earthworks import Earthworks
@@ -29,6 +31,7 @@ class Layout:
     earthworks: Earthworks | None  # if the ground is graded. The scene then has the finished ground
     moved: int = 0  # by the repair
     dropped: int = 0
+    empty_land: dict[str, shapely.Geometry] = field(default_factory=dict)  # by the reason why it was given up
 
     @property
     def main_area(self) -> Area:

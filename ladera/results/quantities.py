@@ -66,6 +66,9 @@ def _site(result: Result) -> Iterator[Item]:
     yield Item(f"Road, {works.roads.width_m:g} m wide", shapely.length(works.roads.lines).sum(), "m", "road_m")
     yield Item("Road surface", works.roads.surface.area, "m2")
     yield Item("Culverts", len(result.culverts[0]), "each", "culvert")
+    for (kind, crosses), lines in result.crossings.groupby(["kind", "crosses"], sort=False):
+        if (kind, crosses) != ("road", "watercourse"):  # which is a culvert
+            yield Item(f"Crossings of {crosses}s by {kind}", len(lines), "each")
     yield Item("Fence", shapely.length(works.fence).sum(), "m", "fence_m")
     yield Item("Gates", len(works.gates), "each")
     yield Item("Land", result.site.parcel.area / 1e4, "ha", "land_ha")

@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 import shapely
 
-from ladera.arrays import BoolArray, FloatArray, GeometryArray
+from ladera.arrays import BoolArray, FloatArray, GeometryArray, IntArray, no_shapes
 from ladera.civil.land_use import LandUse
 from ladera.civil.piles import Piles
 from ladera.config.resolved import ResolvedConfig
@@ -14,6 +15,7 @@ from ladera.electrical.design import Electrical
 from ladera.energy.result import Yield
 from ladera.feasibility.appraisal import Appraisal
 from ladera.layout.design import Design
+from ladera.results.crossings import find_crossings
 from ladera.results.layout import Layout
 from ladera.results.trade_off import Optimum, RuleCost
 from ladera.shading.rule import ShadeRule
@@ -90,6 +92,18 @@ class Result:
     @cached_property
     def culverts(self) -> tuple[GeometryArray, FloatArray]:
         return self.layout.works.culverts(self.land.drainage)
+
+    @cached_property
+    def crossings(self) -> pd.DataFrame:
+        collection = self.electrical.collection if self.electrical else None
+        trenches = np.concatenate([collection.lv_trenches, collection.mv_trenches]) if collection else no_shapes()
+        return find_crossings(self.land, self.layout.works.roads.lines, trenches)
+
+    @cached_property
+    def table_fields(self) -> IntArray:
+        """Each table's field, numbered from 1 among those that have tables, the largest first."""
+        field = self.land.field_at(self.layout.tables.centres[:, :2])
+        return np.unique(field, return_inverse=True)[1] + 1
 
     @cached_property
     def in_water(self) -> BoolArray:

@@ -92,6 +92,7 @@ def _layout(result: Result) -> dict[str, Any]:
         "short_tables": (tables.modules < tables.modules.max()).sum(),
         "modules": tables.modules.sum(),
         "dc_kwp": result.table_kwp.sum(),
+        "fields": result.table_fields.max(),
         "subsets": tables.subset.max(),
         "rows": tables.row.max(),
         "gcr": layout.cover_m / np.median(pitches),
@@ -125,6 +126,7 @@ def _works(result: Result) -> dict[str, Any]:
         "steep_road_m": steep_m,
         "graded_road_m": graded_road_m,
         "culverts": len(result.culverts[0]),
+        "crossings": len(result.crossings),
         "fence_m": shapely.length(result.layout.works.fence).sum(),
         "gates": len(result.layout.works.gates),
     }

@@ -70,6 +70,7 @@ class Region:
         for shapes in (self.exclusions, self.obstacles):
             digest.update(b"|".join(shapely.to_wkb(shapes.geometry.to_numpy())))
             digest.update(shapes.select_dtypes("number").to_numpy(float).tobytes())
+        digest.update(" ".join(self.exclusions["role"]).encode())
         for record in self.records:
             about = {key: value for key, value in vars(record).items() if key != "values"}
             digest.update(f"{about} {list(record.values)}".encode())
@@ -93,7 +94,14 @@ def _fingerprint(raster: Raster) -> bytes:
 
 
 def read_region(
-    dem: Any, parcels: Any, weather: Any, ghi: "Totals | None", exclude: Any, obstacles: Any, config: Config
+    dem: Any,
+    parcels: Any,
+    weather: Any,
+    ghi: "Totals | None",
+    exclude: Any,
+    easement: Any,
+    obstacles: Any,
+    config: Config,
 ) -> tuple[Region, gpd.GeoDataFrame]:
     """Read the region, and its parcels in WGS84."""
     check_roof(dem is not None, config.roof)
@@ -111,7 +119,7 @@ def read_region(
             )
     region = Region(
         terrain,
-        read_exclusions(each_source(exclude), config.input, terrain),
+        read_exclusions(each_source(exclude), config.input, terrain, each_source(easement)),
         read_obstacles(each_source(obstacles), config.input, terrain),
         records,
         None if ghi is None else ghi_totals(ghi).tolist(),

@@ -34,7 +34,9 @@ class Tracker(Structure):
     @classmethod
     def from_config(cls, config: Config, tilt: float) -> Self:
         tracker = config.tracker
-        table = dataclasses.replace(config.table, modules_up=tracker.modules_up, modules_along=tracker.modules_along)
+        table = dataclasses.replace(
+            config.table, modules_up=tracker.modules_up, modules_along=tracker.modules_along, gap_m=tracker.end_gap_m
+        )
         return cls(config.module, table, tilt, tracker)
 
     def describe(self, azimuth: float) -> str:

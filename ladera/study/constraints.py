@@ -16,6 +16,7 @@ from ladera.terrain.outlines import in_frame, mended, parts_of
 from ladera.terrain.site import Site
 
 CLIP_MARGIN_M = 20.0  # so that the cut edge of a shape stays out of reach
+AROUND_PARCEL_M = 100.0  # exclusions are kept this far beyond the parcel, so that no cable is routed round a cut end
 SHADOW_LENGTHS = 12.0  # an obstacle's shadow over its height, with the sun 5° high
 SHORTEST_DEGREE_M = 110_000.0
 SAME_LINE_DEG = 5e-6  # about half a metre
@@ -28,12 +29,15 @@ WHOLE_PARCEL = 0.999
 CHECK_THE_FILE = "Check that file, and its coordinate system."
 
 
-def excluded_area(shapes: gpd.GeoDataFrame | None, frame: Frame, parcel: shapely.Geometry) -> shapely.Geometry:
-    """Join the exclusions near a parcel, with their buffers, into one area in the local frame."""
-    if shapes is None or shapes.empty:
+def excluded_area(
+    shapes: gpd.GeoDataFrame | None, frame: Frame, parcel: shapely.Geometry, role: str
+) -> shapely.Geometry:
+    """Join the exclusions, or the easements, on and around a parcel into one buffered area in the local frame."""
+    if shapes is None or not (shapes["role"] == role).any():
         return shapely.Polygon()
+    shapes = shapes if (shapes["role"] == role).all() else shapes[shapes["role"] == role]
     buffer_m = shapes["buffer_m"].to_numpy()
-    found, local = _near(shapes, frame, parcel.bounds, buffer_m.max())
+    found, local = _near(shapes, frame, parcel.bounds, buffer_m.max() + AROUND_PARCEL_M)
     # A closed line around the site is a fence or a track, not the edge of a wetland.
     is_inside = shapes["is_inside"].to_numpy()[found]
     is_kept = ~is_inside
@@ -75,16 +79,17 @@ def without_boundary(shapes: gpd.GeoDataFrame, parcels: gpd.GeoDataFrame) -> gpd
     is_copy &= has_others & (is_area | (shapes["file"] == boundary_file).to_numpy())
     for file in shapes["file"][is_copy].unique():
         warning = None if file == boundary_file else f"{file} also holds the boundary, which was left out of it."
-        with account_for(file, "obstacles" if "height_m" in shapes else "exclusions", resume=True):
+        role = shapes["role"][shapes["file"] == file].iloc[0] if "role" in shapes else "obstacles"
+        with account_for(file, role, resume=True):
             note_left_out("the boundary", "it is the site itself", warning)
     return shapes[~is_copy]
 
 
 def doubt_exclusions(site: Site, excluded: gpd.GeoDataFrame, may_stop: bool) -> None:
     """Lead the warnings with any file that excludes none or nearly all of the parcel. Stop if one excludes it all."""
-    for file, shapes in excluded.groupby("file", sort=False):
-        share = float(_share_of(site.parcel, excluded_area(shapes, site.frame, site.parcel)))
-        with account_for(file, "exclusions", resume=True) as account:
+    for (file, role), shapes in excluded.groupby(["file", "role"], sort=False):
+        share = float(_share_of(site.parcel, excluded_area(shapes, site.frame, site.parcel, role)))
+        with account_for(file, role, resume=True) as account:
             account.extent["parcel_share"] = round(share, 4)
             _note_closed_lines(shapes, site, file)
         choose = f"Check its buffer, or choose its layers or features, as {file}#LAYER?TEST."

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from ladera.arrays import GeometryArray
+from ladera.civil.land_use import GIVEN_UP
 from ladera.civil.roads.roads import Roads
 from ladera.civil.site_works import SiteWorks
 from ladera.config import Config
@@ -33,8 +34,11 @@ from ladera.study.site import (
 )
 from ladera.terrain.frame import Frame
 from ladera.terrain.ground import Ground
-from ladera.terrain.outlines import in_frame, parts_of
+from ladera.terrain.outlines import in_frame, one_area, parts_of
 from ladera.terrain.site import Site
+
+# What a plan did, if it is from before there was such a setting.
+BEFORE_THE_SETTING = {"layout.design_day": "solstice", "roads.verge_m": 0.0, "roads.keep_steep": True}
 
 
 def config_over(earlier: EarlierPlan, given: Settings) -> Config:
@@ -46,8 +50,9 @@ def config_over(earlier: EarlierPlan, given: Settings) -> Config:
         stale += ("layout.shade_angle", "layout.design_hour")
     if "energy.albedo" in given:
         stale += ("energy.weather_albedo",)
-    # A plan that names no design day is from before there was a choice.
-    earlier_settings = {"layout.design_day": "solstice"} | earlier.settings if earlier.folder else {}
+    if "table.gap_m" in given:
+        stale += ("tracker.end_gap_m",)
+    earlier_settings = BEFORE_THE_SETTING | earlier.settings if earlier.folder else {}
     carried = {key: value for key, value in earlier_settings.items() if not key.startswith(stale)}
     computed = carried.get("electrical.computed_losses")
     if isinstance(computed, list):
@@ -72,6 +77,7 @@ def site_around(
     parcel: ShapeSource | None,
     has_parcel: bool,
     exclude: list[SizedSource],
+    easement: list[SizedSource],
     obstacles: list[SizedSource],
     earlier: EarlierPlan,
     config: Config,
@@ -92,15 +98,17 @@ def site_around(
         hull = shapely.transform(points, frame.from_lonlat).convex_hull.buffer(margin, join_style="mitre")
         outline = shapely.transform(hull, frame.to_lonlat)
         name = drawn.name
-    excluded = read_exclusions(exclude or _given(earlier.layer("exclusions")), config.input, dem)
+    easements = easement or _given(earlier.layer("easements"))
+    excluded = read_exclusions(exclude or _given(earlier.layer("exclusions")), config.input, dem, easements)
     standing = read_obstacles(obstacles or _planned_obstacles(earlier), config.input, dem)
     if parcels is not None:
-        excluded = without_boundary(excluded, parcels) if exclude else excluded
+        excluded = without_boundary(excluded, parcels) if exclude or easement else excluded
         standing = without_boundary(standing, parcels) if obstacles else standing
     site = site_from(dem, outline, name, excluded, standing, config.terrain.reach_m, horizon=True)
     # Only files that the user gives now are doubted. The plan's own were doubted when it was made.
-    if has_parcel and exclude:
-        doubt_exclusions(site, excluded, may_stop=False)
+    given_roles = [role for role, sources in (("exclusions", exclude), ("easements", easement)) if sources]
+    if has_parcel:
+        doubt_exclusions(site, excluded[excluded["role"].isin(given_roles)], may_stop=False)
     if has_parcel and obstacles:
         doubt_obstacles(site, standing)
     return dataclasses.replace(
@@ -138,6 +146,17 @@ def planned_works(earlier: EarlierPlan, frame: Frame) -> SiteWorks:
             in_frame(lines.geometry.to_numpy(), frame), tuple(fields["kind"].fillna("lane").map(str)), width_m
         )
     return SiteWorks(roads, shapes("fence", 1), shapes("gates", 0), shapes("stations", 2))
+
+
+def planned_empty_land(earlier: EarlierPlan, frame: Frame) -> dict[str, shapely.Geometry]:
+    """Read the ground that the earlier plan left empty, by the reason."""
+    file = earlier.layer("empty_land")
+    if not file:
+        return {}
+    pieces = read_shapes(file, InputConfig())
+    reasons = pieces.reindex(columns=["reason"])["reason"].to_numpy()
+    local = in_frame(pieces.geometry.to_numpy(), frame)
+    return {reason: one_area(local[reasons == reason]) for reason in GIVEN_UP if reason in reasons}
 
 
 def planned_bays(earlier: EarlierPlan, frame: Frame) -> Bays | None:

@@ -23,11 +23,15 @@ def read_study(
     weather: "WeatherSource | None",
     ghi: "Totals | None",
     exclude: SizedSource | Sequence[SizedSource],
+    easement: SizedSource | Sequence[SizedSource],
     obstacles: SizedSource | Sequence[SizedSource],
     config: Config,
 ) -> Study:
     check_roof(dem is not None, config.roof)
-    site = read_site(dem, parcel, each_source(exclude), each_source(obstacles), config.input, config.terrain.reach_m)
+    reach_m = config.terrain.reach_m
+    site = read_site(
+        dem, parcel, each_source(exclude), each_source(obstacles), config.input, reach_m, each_source(easement)
+    )
     return study_at(site, weather, ghi, config)
 
 

@@ -129,6 +129,8 @@ def config_from(values: Settings) -> Config:
         from ladera.io.read.equipment.lookup import equipment_settings  # it imports pvlib, which is slow
 
         implied |= equipment_settings(config.module.model, config.inverter.model)
+    if "table.gap_m" in values:
+        implied["tracker.end_gap_m"] = config.table.gap_m
     implied["energy.weather_albedo"] = "energy.albedo" not in values
     implied["electrical.computed_losses"] = [part for part, key in FLAT_LOSSES.items() if key not in values]
     config = Config().updated({**implied, **values})

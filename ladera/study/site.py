@@ -61,12 +61,13 @@ def read_site(
     obstacles: Sequence[SizedSource],
     config: InputConfig,
     reach_m: float,
+    easement: Sequence[SizedSource] = (),
 ) -> Site:
     """Read everything that describes one site. With no DEM the ground is level, at 0."""
     _check_order(dem, parcel)
     terrain = None if dem is None else open_dem(dem, config)
     parcels = read_parcels(parcel, config, terrain)
-    excluded = without_boundary(read_exclusions(exclude, config, terrain), parcels)
+    excluded = without_boundary(read_exclusions(exclude, config, terrain, easement), parcels)
     standing = without_boundary(read_obstacles(obstacles, config, terrain), parcels)
     outline = shapely.GeometryCollection(list(parcels.geometry))
     site = site_from(terrain, outline, parcel_name(parcels), excluded, standing, reach_m, horizon=True)
@@ -92,14 +93,15 @@ def site_from(
     standing = shading_obstacles(obstacles, frame, parcel, reach_m)
     within_reach = shapely.box(*grown(parcel.bounds, reach_m))
     bounds = grown(shapely.total_bounds([within_reach, *standing.footprints]), MARGIN_M)
-    excluded = excluded_area(exclusions, frame, parcel)
+    excluded = excluded_area(exclusions, frame, parcel, "exclusions")
+    easements = excluded_area(exclusions, frame, parcel, "easements")
     if dem is None:
         level = Ground.from_function(lambda x, y: np.zeros_like(x), bounds, COARSE_CELL_M)
-        return Site(name, frame, parcel, level, excluded, standing)
+        return Site(name, frame, parcel, level, excluded, standing, easements=easements)
     ground = dem.ground(frame, bounds)
     _check_ground(dem, ground, parcel, standing)
     far_ground = dem.far_ground(frame, bounds) if horizon else None
-    return Site(name, frame, parcel, ground, excluded, standing, far_ground, dem.survey_crs)
+    return Site(name, frame, parcel, ground, excluded, standing, far_ground, dem.survey_crs, easements=easements)
 
 
 def _check_order(dem: object, parcel: object) -> None:

@@ -51,7 +51,11 @@ def _reasons(config: Config, has_weather_file: bool, places_rows: bool) -> dict[
             "with tracker.lengths",
         ),
         (not config.electrical.connection, COLLECTION, "without --connection"),
-        (not config.roads.width_m, ["roads.max_", "roads.kwp_", "roads.gates"], "with no roads"),
+        (
+            not config.roads.width_m,
+            ["roads.max_", "roads.kwp_", "roads.verge_m", "roads.keep_steep", "roads.gates"],
+            "with no roads",
+        ),
         (config.roof.height_m is None, ["roof.parapet_m"], "without roof.height_m"),
         (not config.roof.slope, ["roof.aspect"], "without roof.slope"),
         (faiman, ["energy.ross_k"], "unless energy.temperature_model is ross"),

@@ -89,11 +89,12 @@ def find_drainage(site: Site, min_catchment_ha: float, buffer_m: float) -> Drain
     wet = np.flatnonzero((catchment_ha >= min_catchment_ha) & (flow.receiver != OUT))
     wet = wet[shapely.contains_xy(shown.buffer(2 * max(near.cell_m)), *near.points(wet).T)]
     lines, catchments = _lines(near, wet, catchment_ha, shown)
-    cut_off = np.flatnonzero((edge_m > CUT_OFF_M) & (catchment_ha >= min_catchment_ha / 2))
+    nearly_a_watercourse = (catchment_ha >= min_catchment_ha / 2) & (catchment_ha < min_catchment_ha)
+    cut_off = np.flatnonzero((edge_m > CUT_OFF_M) & nearly_a_watercourse)
     if shapely.contains_xy(site.parcel, *near.points(cut_off).T).any():
         warn(
-            f"Some land that drains through the parcel lies beyond the DEM, or over {UPSTREAM_M / 1000:g} km away, so "
-            "catchments are understated and a watercourse may be missing."
+            "Some land that drains through the parcel lies beyond the DEM, so a watercourse may be missing. "
+            "Give a wider DEM, or lower drainage.min_catchment_ha."
         )
     if site.ground.resolution_m > COARSE_CELL_M:
         if len(lines):

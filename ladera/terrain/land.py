@@ -1,4 +1,4 @@
-"""The land of a site, and its fields. Land knows no structure, tilt or azimuth, so every design can share it."""
+"""The land of a site. It knows no structure, tilt or azimuth, so every design can share it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,26 +6,23 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from ladera.arrays import FloatArray
+from ladera.arrays import FloatArray, IntArray
 from ladera.config import Config
 from ladera.config.design import DrainageConfig
 from ladera.errors import InputError
 from ladera.terrain.drainage import Drainage, find_drainage
-from ladera.terrain.outlines import inset, parts_of
+from ladera.terrain.fields import Field, find_fields
+from ladera.terrain.outlines import inset
 from ladera.terrain.site import Site
 
 OBSTACLE_BERTH_M = 0.5  # room to work between an obstacle and a table
+FENCE_INSET_M = 0.2  # from the boundary, or half the setback if that is less
+ROAD_EDGE_M = 0.25  # from the boundary to the perimeter road, at least
+SPARE_M = 0.05  # so that rounding never puts a table on the perimeter road's verge
+SHOULDER_M = 0.5  # beside a road, even if it has no verge
 NEAR_WATER_M = 5.0  # a road or a trench this close to a watercourse is taken to be in it
 FARTHEST_GATE_M = 500.0
 FARTHEST_CONNECTION_M = 50_000.0
-
-
-@dataclass(frozen=True)
-class Field:
-    """One connected piece of land, in the local frame. Boundaries, exclusions and obstacles divide fields."""
-
-    outline: shapely.Geometry
-    allowed: shapely.Geometry  # the part in which tables may stand, clear of the setback and of water
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,9 @@ class Land:
     """A site with its constraints worked out. All geometry is in the local frame, in metres."""
 
     site: Site
-    margin_m: float  # from the boundary to any table: the setback, widened to hold the perimeter road
+    margin_m: float  # from the boundary to any table: the setback, widened to hold the perimeter road and its verge
+    fence_inset_m: float
+    perimeter_road_m: float  # from the boundary to that road's centre line
     reach_m: float  # ground within this distance casts shade
     block_m: float  # the side of a block over which slopes are fitted
     drainage_settings: DrainageConfig
@@ -45,9 +44,15 @@ class Land:
         """Take the settings that concern the land. A misplaced gate or connection is refused here, before any work."""
         gates = _local_points(site, config.roads.gates, "--gate", FARTHEST_GATE_M)
         connections = _local_points(site, config.electrical.connection, "--connection", FARTHEST_CONNECTION_M)
+        setback_m = config.layout.setback_m
+        roads = config.roads
+        road_strip_m = ROAD_EDGE_M + roads.width_m + roads.verge_m + SPARE_M if roads.width_m else 0.0
+        outer_edge_m = setback_m - max(roads.verge_m + SPARE_M, SHOULDER_M) - roads.width_m
         return cls(
             site=site,
-            margin_m=max(config.layout.setback_m, config.roads.width_m),
+            margin_m=max(setback_m, road_strip_m),
+            fence_inset_m=min(FENCE_INSET_M, setback_m / 2),
+            perimeter_road_m=max(outer_edge_m, ROAD_EDGE_M) + roads.width_m / 2,
             reach_m=config.terrain.reach_m,
             block_m=config.terrain.block_m,
             drainage_settings=config.drainage,
@@ -84,33 +89,45 @@ class Land:
         return shapely.union_all(shapely.buffer(self.drainage.shapes, widened_m))
 
     @cached_property
-    def wet(self) -> shapely.Geometry:
-        """The ground that roads, trenches and pads avoid. Hollows count only if the tables keep out of them too."""
+    def crossable(self) -> shapely.Geometry:
+        """The easements and the water's buffer. No table or pad stands there, but roads and trenches may cross."""
+        return _joined(self.water_buffer, self.site.easements)
+
+    @cached_property
+    def avoided(self) -> shapely.Geometry:
+        """The ground that roads and trenches cross only if they must: the crossable, and any near a watercourse."""
         avoids_hollows = self.drainage_settings.buffer_m is not None
         water = self.drainage.shapes if avoids_hollows else self.drainage.lines
-        return shapely.union_all(shapely.buffer(water, NEAR_WATER_M, quad_segs=2))
+        return _joined(shapely.union_all(shapely.buffer(water, NEAR_WATER_M, quad_segs=2)), self.crossable)
 
     @cached_property
     def forbidden(self) -> shapely.Geometry:
         """The ground on which no table may stand, wherever the boundary is."""
-        if self.water_buffer.is_empty:
-            return self.closed
-        return self.closed.union(self.water_buffer)
+        return _joined(self.closed, self.crossable)
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:
-        """The fields that have any room for tables, the largest first."""
-        outlines = parts_of(self.site.parcel.difference(self.closed), 2)
-        pieces = parts_of(self.inner.difference(self.forbidden), 2)
-        inside_pieces = shapely.point_on_surface(pieces)
-        owner = shapely.STRtree(outlines).query_nearest(inside_pieces, all_matches=False)[1]
-        fields = [Field(outlines[k], shapely.multipolygons(pieces[owner == k])) for k in np.unique(owner)]
-        return tuple(sorted(fields, key=lambda field: -field.outline.area))
+        """The fields that have any room for tables, the largest first. A roof has no fence, and is one field."""
+        allowed = self.inner.difference(self.forbidden)
+        if not self.site.surface.is_terrain:
+            return (Field(self.site.parcel, allowed, shapely.MultiLineString()),)
+        return find_fields(self.site.parcel, self.closed, allowed, self.fence_inset_m)
+
+    def field_at(self, points: FloatArray) -> IntArray:
+        """Find the index of the field in which each point lies, or else of the nearest. It is 0 if there is none."""
+        if len(self.fields) < 2:
+            return np.zeros(len(points), int)
+        fields = shapely.STRtree([field.allowed for field in self.fields])
+        return fields.query_nearest(shapely.points(points), all_matches=False)[1]
 
     @cached_property
     def walls(self) -> FloatArray:
         """The upright faces of the obstacles, as quads of shape (n, 4, 3)."""
         return self.site.obstacles.walls(self.site.ground)
+
+
+def _joined(first: shapely.Geometry, second: shapely.Geometry) -> shapely.Geometry:
+    return first if second.is_empty else first.union(second)
 
 
 def _local_points(site: Site, degrees: tuple[float, ...], flag: str, farthest_m: float) -> FloatArray:

@@ -22,3 +22,4 @@ class Site:
     far_ground: Ground | None = None  # the same DEM, wider and coarser, for the horizon
     survey_crs: pyproj.CRS | None = None  # the user's projected CRS, if any, for drawings
     surface: Surface = GROUND
+    easements: shapely.Geometry = field(default_factory=shapely.Polygon)  # like exclusions, but works may cross them

@@ -30,6 +30,12 @@ LAND = (
         size_label="Its buffer, m",
     ),
     Constraints(
+        "EASEMENT",
+        "Easements",
+        about="Like ground to keep off, but roads and trenches may cross: a pipeline, a power line or a right of way.",
+        size_label="Their buffer, m",
+    ),
+    Constraints(
         "OBSTACLES",
         "Obstacles that cast shade",
         about="Trees, hedges or buildings. A height_m attribute overrides the height below.",

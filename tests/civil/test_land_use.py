@@ -27,7 +27,7 @@ def test_every_hectare_and_every_block_is_accounted_for():
     assert land["excluded"] == pytest.approx(0.4)
     assert land["too_steep"] == pytest.approx(0.035 * 28.5, rel=0.1)
     assert land["no_data"] == pytest.approx(0.0044 * 148, rel=0.15)
-    assert min(land.values()) > 0
+    assert [use for use, ha in land.items() if not ha] == ["out_of_reach", "too_small"]
     blocks = land_use.blocks
     assert set(blocks["reason"]) >= {"", "excluded", "too_steep", "no_data"}
     assert blocks.loc[blocks["reason"] == "too_steep", "slope_north_deg"].max() == pytest.approx(26.57, abs=0.01)

@@ -20,14 +20,14 @@ def pads_of(racks, count=1, height=LEVEL, roads=ROAD, spacing="flat", **parts):
     return site_pads(area, RoadCosts.in_area(area), roads, racks, count)
 
 
-def test_a_pad_lies_along_the_road_beyond_its_shoulder_and_nearest_to_its_racks():
+def test_a_pad_lies_along_the_road_beyond_its_verge_and_nearest_to_its_racks():
     (pad,) = pads_of(racks_at((0.5, 30), (20.5, 40)))
-    assert pad.bounds == pytest.approx((6, 2.55, 15, 6.55))
+    assert pad.bounds == pytest.approx((6, 3.58, 15, 7.58))
 
 
 def test_each_zone_of_racks_has_a_pad_and_pads_keep_apart():
     two_groups = racks_at((-40.5, 30), (-40.5, 40), (40.5, -30), (40.5, -40))
-    assert places(shapely.centroid(pads_of(two_groups, 2))) == [[-40.5, 4.6], [40.5, -4.6]]
+    assert places(shapely.centroid(pads_of(two_groups, 2))) == [[-40.5, 5.6], [40.5, -5.6]]
     first, second = shapely.centroid(pads_of(racks_at((1.5, 30)), 2))
     assert 13 < first.distance(second) < 17
 
@@ -38,9 +38,9 @@ def test_a_pad_moves_aside_rather_than_replace_a_rack():
 
 
 def test_in_a_shade_free_plant_a_pad_keeps_its_shadow_off_the_racks():
-    racks = racks_at((1.5, 10))  # clear of the nearest pad, but in its winter shadow
-    assert places(shapely.centroid(pads_of(racks))) == [[1.5, 4.6]]
-    assert places(shapely.centroid(pads_of(racks, spacing="uniform"))) == [[1.5, -4.6]]
+    racks = racks_at((1.5, 11), size=2)  # clear of the nearest pad, but in its winter shadow
+    assert places(shapely.centroid(pads_of(racks))) == [[1.5, 5.6]]
+    assert places(shapely.centroid(pads_of(racks, spacing="uniform"))) == [[1.5, -5.6]]
 
 
 def test_a_pad_leaves_a_bank_for_level_ground_nearby():

@@ -5,7 +5,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ladera.civil.roads.curves import drivable
-from ladera.errors import collect_warnings
 from tests.sites import hills, layout_of, plane, site_of
 
 LARGE = shapely.box(-170, -150, 170, 150)
@@ -21,7 +20,7 @@ def assert_served(layout, distance, pieces=1):
     works = layout.works
     roads = shapely.union_all(works.roads.lines)
     assert shapely.distance(shapely.points(layout.tables.centres[:, :2]), roads).max() <= distance + 1e-6
-    assert shapely.distance(outlines(layout), roads).min() >= works.roads.width_m / 2 - 0.02
+    assert shapely.distance(outlines(layout), roads).min() >= works.roads.width_m / 2 + 1.5
     networks = shapely.get_parts(roads.buffer(0.1))
     assert len(networks) == pieces
     assert shapely.intersects(networks, shapely.multipoints(works.gates)).all()
@@ -69,13 +68,6 @@ def test_every_long_dead_end_has_a_place_to_turn():
     for line in roads.lines[shapely.length(roads.lines) > 45]:
         for tip in shapely.get_parts(line.boundary):
             assert shapely.dwithin([*roads.lines, *layout.works.gates], tip, 0.1).sum() > 1
-
-
-def test_tables_that_no_road_can_reach_are_warned_of():
-    moat = shapely.box(-100, -90, 100, 90).exterior.buffer(4)
-    with collect_warnings() as warnings:
-        layout_of(site_of(plane(), LARGE, exclusions=moat), NEAR_ROADS, **QUICK)
-    assert any("No road can reach" in line for line in warnings)
 
 
 def test_each_piece_of_a_parcel_gets_a_fence_and_a_gate():

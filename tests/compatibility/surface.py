@@ -87,13 +87,14 @@ def _outputs():
     dem, parcel, config = STORED / "dem.tif", STORED / "parcel.geojson", ["--config", STORED / "site.toml"]
     parts = [*config, *(f"--set={key}={value}" for key, value in EVERY_PART.items())]
     around = ["--exclude", STORED / "pond.geojson", "--obstacles", f"{STORED / 'tree.geojson'}:6"]
+    easement = ["--easement", STORED / "pond.geojson"]
     batch = [dem, parcel, "--ghi=1570", "--workers=1", *config]
     west, south = gpd.read_file(parcel).total_bounds[:2]
     bent = ["--set=tracker.max_bend=1", "--set=tracker.modules_along=21", "--set=drainage.min_catchment_ha=0.1"]
     hourly().to_csv("weather.csv")
     runs = [
         ("plan", ["plan", dem, parcel, "--ghi=1570", "--compare", "--export", ",".join(EXPORTS), *around, *parts]),
-        ("plan", ["plan", dem, parcel, "--structure=tracker", "--set=tracker.modules_along=14"]),
+        ("plan", ["plan", dem, parcel, "--structure=tracker", "--set=tracker.modules_along=14", *easement]),
         ("plan", ["plan", dem, parcel, "--structure=tracker", "--grade", f"--connection={south},{west}", *bent]),
         ("plan", ["check", dem, "out/tables.geojson", "--setback=12"]),
         ("plan", ["optimise", dem, parcel, "--ghi=1570", "--goal=lcoe", "--tilt=20", *config]),

@@ -9,9 +9,9 @@ NOTHING = shapely.Polygon()
 STATION = np.array([10.0, 10.0])
 
 
-def obstructions(tables=(), roads=(), closed=NOTHING, wet=NOTHING, parcel=PARCEL):
+def obstructions(tables=(), roads=(), closed=NOTHING, avoided=NOTHING, parcel=PARCEL):
     lines = np.array([shapely.LineString(road) for road in roads], object)
-    return Obstructions(parcel, closed, wet, shapely.STRtree(list(tables)), lines)
+    return Obstructions(parcel, closed, avoided, shapely.STRtree(list(tables)), lines)
 
 
 def runs_m(tree, loads, root=STATION):
@@ -51,6 +51,11 @@ def test_a_low_voltage_trench_prefers_a_road_that_is_no_longer():
         assert all_of(tree).distance(shapely.Point(corner)) < 3
 
 
+def test_a_low_voltage_trench_moves_over_to_a_road_that_runs_beside_it():
+    tree = lv([(110, 10)], roads=[[(0, 14), (120, 14)]])
+    assert all_of(tree).distance(shapely.Point(60, 14)) <= 2.01
+
+
 def test_a_low_voltage_trench_does_not_go_far_to_follow_a_road():
     tree = lv([(70, 10)], roads=[[STATION, (10, 30), (70, 30), (70, 10)]])
     assert all_of(tree).length == pytest.approx(60, abs=1)
@@ -58,8 +63,8 @@ def test_a_low_voltage_trench_does_not_go_far_to_follow_a_road():
 
 @pytest.mark.parametrize(("reach_m", "goes_round"), [(25, True), (45, False)])
 def test_a_trench_goes_round_wet_ground_if_that_is_not_far(reach_m, goes_round):
-    wet = shapely.box(30, 0, 40, reach_m)  # to cross it costs 50 m
-    assert all_of(lv([(70, 10)], wet=wet)).intersects(wet.buffer(-1)) != goes_round
+    avoided = shapely.box(30, 0, 40, reach_m)  # to cross it costs 50 m
+    assert all_of(lv([(70, 10)], avoided=avoided)).intersects(avoided.buffer(-1)) != goes_round
 
 
 def test_an_inverter_that_is_walled_off_has_a_cable_but_no_trench():

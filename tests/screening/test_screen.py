@@ -112,7 +112,7 @@ def test_a_bad_parcel_gets_a_reason_and_stops_nothing(folder, cluster, tmp_path,
 )
 def test_an_estimate_is_near_the_full_plan(folder, options):
     config = load_config(None, PRICES, options)
-    region, parcels = read_region(folder / "dem.tif", folder / "mixed.gpkg", WEATHER[1], None, (), (), config)
+    region, parcels = read_region(folder / "dem.tif", folder / "mixed.gpkg", WEATHER[1], None, (), (), (), config)
     guess, full = (Appraiser(region)(Task(parcels.geometry[0], "field", config, full)) for full in (False, True))
     assert guess["dc_kwp"] == pytest.approx(full["dc_kwp"], rel=0.06)
     assert guess["kwh_per_kwp"] == pytest.approx(full["kwh_per_kwp"], rel=0.03)
@@ -122,7 +122,7 @@ def test_an_estimate_is_near_the_full_plan(folder, options):
 
 def test_a_fault_of_ours_in_one_parcel_is_a_status_too(folder, monkeypatch):
     config = load_config()
-    region, parcels = read_region(folder / "dem.tif", folder / "mixed.gpkg", None, None, (), (), config)
+    region, parcels = read_region(folder / "dem.tif", folder / "mixed.gpkg", None, None, (), (), (), config)
     monkeypatch.setattr(appraise, "estimate", lambda area, ground: 1 / 0)
     row = Appraiser(region)(Task(parcels.geometry[0], "field", config, False))
     assert (row["status"], row["reason"]) == ("failed", "ZeroDivisionError: division by zero")

@@ -47,7 +47,7 @@ def test_a_watercourse_counts_the_land_upstream_of_the_parcel():
 
 def test_a_catchment_that_the_dem_cuts_off_is_warned_of():
     with collect_warnings() as warnings:
-        find_drainage(site_of(valley), 3, 0)
+        find_drainage(site_of(valley), 10, 0)
     assert "beyond the DEM" in warnings[0]
 
 

@@ -1,57 +1,121 @@
 """Gates, and the short roads from them to the network."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 import shapely
 from shapely.ops import substring
 
-from ladera.arrays import FloatArray, GeometryArray
-from ladera.civil.roads.costs import RoadCosts
-from ladera.civil.roads.network import Network
+from ladera.arrays import BoolArray, FloatArray, GeometryArray, IntArray
+from ladera.civil.roads.network import EDGE_M, Network
 from ladera.civil.roads.roads import Roads
+from ladera.civil.roads.router import Router
 from ladera.terrain.ground import Ground
+from ladera.terrain.outlines import nearest_points, parts_of, points_along
 
 BESIDE_FENCE_M = 3.0  # a node is at the fence if it is at most this much farther from it than the perimeter road
-CLEAR_M = 20.0  # a gate keeps this far from junctions and from water, if it can
+GATEPOST_M = 1.0  # between a gate's road and closed ground
+ENTRIES_EVERY_M = 10.0
+ENTRY_INSIDE_M = 0.1
+CLEAR_M = 20.0  # a gate keeps this far from junctions, water and other gates, if it can
 SLOPE_COST = 30.0  # a gate moves this many metres from its aim to stand on one degree less of slope
 AWKWARD_COST = 1e3
-BLOCKED_COST = 1e6
 SLOPE_SPAN_M = 10.0
 UNKNOWN_SLOPE = 45.0  # degrees, over no data
 SAME_PLACE_M = 0.01
 
 
-def propose_gates(network: Network, costs: RoadCosts, fence: shapely.Geometry, aim: FloatArray) -> None:
-    """Keep a node for a gate on each piece of the network that has none: level, dry, and near `aim`.
+@dataclass(frozen=True)
+class Gateway:
+    """Where one field may have gates, and where they are wanted. All is in the row frame."""
 
-    A piece that does not come to the fence cannot be reached, and is dropped.
-    """
-    from_fence_m = shapely.distance(fence, shapely.points(network.places))
-    perimeter = network.nodes(network.kinds == "perimeter")
-    at_fence = from_fence_m < np.median(from_fence_m[perimeter]) + BESIDE_FENCE_M
-    junctions = shapely.multipoints(network.places[network.degrees(network.built) > 2])
-    for piece in network.pieces(network.built):
-        nodes = network.nodes(piece)
-        if np.isin(network.kept, nodes).any():
-            continue
-        candidates = nodes[at_fence[nodes]]
-        if not len(candidates):
-            network.built &= ~piece
-            continue
+    router: Router
+    frontage: shapely.Geometry  # the fence along the parcel's boundary
+    perimeter_road_m: float  # from that fence
+    wanted: FloatArray  # shape (n, 2): where the user wants gates
+    aim: FloatArray  # a gate that Ladera proposes is near this point
+
+    @cached_property
+    def open_fence(self) -> shapely.Geometry:
+        """The part of the frontage at which a road can come in, clear of closed ground."""
+        costs = self.router.costs
+        return self.frontage.difference(costs.closed.buffer(costs.half_width_m + GATEPOST_M))
+
+    @cached_property
+    def entries(self) -> FloatArray:
+        """Points just inside the open fence, at which a road could start from a new gate."""
+        inside = self.router.costs.passable.buffer(-ENTRY_INSIDE_M)
+        if self.open_fence.is_empty or inside.is_empty:
+            return np.empty((0, 2))
+        on_fence = np.vstack([points_along(line, ENTRIES_EVERY_M)[1] for line in parts_of(self.open_fence, 1)])
+        points = nearest_points(inside, on_fence)
+        return points[np.hypot(*(points - on_fence).T) < self.router.costs.half_width_m + BESIDE_FENCE_M]
+
+    def place_gates(self, network: Network) -> GeometryArray:
+        """Give the network the wanted gates, and one for each piece that then has none. Returns their points.
+
+        A piece that serves no rack of its own is dropped, and so is one that cannot be joined to the boundary.
+        """
+        network.kept = np.empty(0, int)
+        for piece in reversed(network.pieces(network.built)):
+            network.drop_if_needless(piece)
+        for piece in network.pieces(network.built):
+            self._bring_to_fence(network, piece)
+        gates: list[FloatArray] = []
+        for place in self.wanted:
+            if len(candidates := self._nodes_at_fence(network, network.nodes(network.built))):
+                node, gate = self._wanted_gate(network, candidates, place)
+                if not any(np.hypot(*(gate - other)) < CLEAR_M for other in gates):
+                    network.kept = np.append(network.kept, node)
+                    gates.append(gate)
+        for piece in network.pieces(network.built):
+            nodes = network.nodes(piece)
+            if np.isin(network.kept, nodes).any():
+                continue
+            if len(candidates := self._nodes_at_fence(network, nodes)):
+                node = self._best_node(network, candidates)
+                network.kept = np.append(network.kept, node)
+                gates.append(nearest_points(self.open_fence, network.places[[node]])[0])
+            else:
+                network.built &= ~piece
+        return shapely.points(np.reshape(gates, (-1, 2)))
+
+    def _nodes_at_fence(self, network: Network, nodes: IntArray) -> IntArray:
+        """Select the nodes from which a short, straight road leads to the open fence."""
+        costs = self.router.costs
+        points = shapely.points(network.places[nodes])
+        is_near = shapely.dwithin(self.open_fence, points, self.perimeter_road_m + BESIDE_FENCE_M)
+        access = shapely.shortest_line(points[is_near], self.open_fence)
+        is_clear = ~shapely.dwithin(costs.closed, access, costs.half_width_m - SAME_PLACE_M)
+        return nodes[is_near][is_clear]
+
+    def _bring_to_fence(self, network: Network, piece: BoolArray) -> None:
+        """Join a piece that lies inside the field to the fence, if a road can be driven there."""
+        nodes = network.nodes(np.pad(piece, (0, len(network.built) - len(piece))))
+        if len(self.entries) and not len(self._nodes_at_fence(network, nodes)):
+            link = self.router.route(network.places[nodes], self.entries)
+            if link:
+                network.add(link, "spur")
+
+    def _wanted_gate(self, network: Network, candidates: IntArray, wanted: FloatArray) -> tuple[int, FloatArray]:
+        """Find the node and the place for a gate: the nearest point of the fence, or the nearest with a road."""
+        gate = nearest_points(self.open_fence, wanted[None])[0]
+        from_gate_m = np.hypot(*(network.places[candidates] - gate).T)
+        node = int(candidates[from_gate_m.argmin()])
+        if from_gate_m.min() > np.hypot(self.perimeter_road_m, EDGE_M / 2):
+            gate = nearest_points(self.open_fence, network.places[[node]])[0]
+        return node, gate
+
+    def _best_node(self, network: Network, candidates: IntArray) -> int:
+        """Choose a node for a gate that is level, dry, away from junctions, and near the aim."""
+        costs = self.router.costs
         places = network.places[candidates]
-        cost = np.hypot(*(places - aim).T) + _drawbacks(places, costs, fence, junctions)
-        network.kept = np.append(network.kept, candidates[cost.argmin()])
-
-
-def _drawbacks(
-    places: FloatArray, costs: RoadCosts, fence: shapely.Geometry, junctions: shapely.Geometry
-) -> FloatArray:
-    """Price what speaks against a gate at each place, in metres from its aim."""
-    points = shapely.points(places)
-    near_water = shapely.dwithin(costs.wet, points, CLEAR_M)
-    near_junction = shapely.dwithin(junctions, points, CLEAR_M)
-    blocked = shapely.dwithin(costs.closed, shapely.shortest_line(points, fence), costs.half_width_m)
-    slope_cost = SLOPE_COST * _slopes(costs.ground, places)
-    return slope_cost + AWKWARD_COST * (near_water | near_junction) + BLOCKED_COST * blocked
+        points = shapely.points(places)
+        junctions = shapely.multipoints(network.places[network.degrees(network.built) > 2])
+        is_awkward = shapely.dwithin(costs.avoided, points, CLEAR_M) | shapely.dwithin(junctions, points, CLEAR_M)
+        cost = np.hypot(*(places - self.aim).T) + SLOPE_COST * _slopes(costs.ground, places) + AWKWARD_COST * is_awkward
+        return int(candidates[cost.argmin()])
 
 
 def _slopes(ground: Ground, places: FloatArray) -> FloatArray:
@@ -60,11 +124,6 @@ def _slopes(ground: Ground, places: FloatArray) -> FloatArray:
     east, west, north, south = ground.height(around[..., 0], around[..., 1]).T
     rise = np.hypot(east - west, north - south) / SLOPE_SPAN_M
     return np.nan_to_num(np.degrees(np.arctan(rise)), nan=UNKNOWN_SLOPE)
-
-
-def gates_near(wanted: FloatArray, fence: shapely.Geometry) -> GeometryArray:
-    """Find the point of the fence that is nearest to each wanted place."""
-    return shapely.get_point(shapely.shortest_line(fence, shapely.points(wanted)), 0)
 
 
 def with_access(roads: Roads, gates: GeometryArray) -> Roads:

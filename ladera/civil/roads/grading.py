@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from ladera.arrays import FloatArray
+from ladera.arrays import BoolArray, FloatArray
 from ladera.civil.roads.grades import GRADE_LENGTH_M, SAMPLE_M, grades_at
 from ladera.civil.roads.roads import Roads
 from ladera.terrain.ground import Ground
@@ -24,22 +24,31 @@ def road_profiles(roads: Roads, ground: Ground, max_slope: float, max_depth_m: f
     list of arrays of shape (n, 3)
         Points along each stretch's centre line: x, y, and the change of height in m, which is positive for fill.
     """
-    stretches = []
+    profiles = []
     for line in roads.lines:
         along_m, points = points_along(line, SAMPLE_M)
-        z = ground.height(*points.T)
         is_steep = grades_at(ground, along_m, points) > max_slope
-        if not is_steep.any() or np.isnan(z).any():
-            continue
-        change_m = _balanced_profile(z, along_m, max_slope) - z
-        near_earthworks = ndimage.maximum_filter1d(np.abs(change_m) > MOVED_M, int(GRADE_LENGTH_M / SAMPLE_M))
-        stretch, _ = ndimage.label(near_earthworks)
-        for number in np.unique(stretch[is_steep & near_earthworks]):
-            own = stretch == number
-            depth_m = np.abs(change_m[own])
-            if depth_m.max() <= max_depth_m and depth_m[[0, -1]].max() < STEP_AT_END_M:
-                stretches.append(np.column_stack([points[own], change_m[own]]))
-    return stretches
+        change_m, stretches = gradable_stretches(ground.height(*points.T), along_m, is_steep, max_slope, max_depth_m)
+        profiles += [np.column_stack([points[own], change_m[own]]) for own in stretches]
+    return profiles
+
+
+def gradable_stretches(
+    z: FloatArray, along_m: FloatArray, is_steep: BoolArray, max_slope: float, max_depth_m: float
+) -> tuple[FloatArray, list[BoolArray]]:
+    """Find the change of height along one road, and a mask over its points for each stretch that can be graded."""
+    if not is_steep.any() or np.isnan(z).any():
+        return np.zeros(len(z)), []
+    change_m = _balanced_profile(z, along_m, max_slope) - z
+    near_earthworks = ndimage.maximum_filter1d(np.abs(change_m) > MOVED_M, int(GRADE_LENGTH_M / SAMPLE_M))
+    stretch, _ = ndimage.label(near_earthworks)
+    stretches = []
+    for number in np.unique(stretch[is_steep & near_earthworks]):
+        own = stretch == number
+        depth_m = np.abs(change_m[own])
+        if depth_m.max() <= max_depth_m and depth_m[[0, -1]].max() < STEP_AT_END_M:
+            stretches.append(own)
+    return change_m, stretches
 
 
 def _balanced_profile(z: FloatArray, along_m: FloatArray, max_slope: float) -> FloatArray:

@@ -30,16 +30,30 @@ class Network:
         self.built = np.empty(0, bool)
         self.kept = np.empty(0, int)  # the nodes that must stay on the network, since they have a gate
 
-    def add(self, line: shapely.Geometry, kind: str) -> None:
-        """Add a line. It joins others only at its ends, and only where they have a node."""
+    def add(self, line: shapely.Geometry, kind: str, may_be_blocked: bool = False) -> None:
+        """Add a line. It joins others only at its ends, and only where they have a node.
+
+        Edges that are too steep are not built. Nor, if the line `may_be_blocked`, are those that leave passable ground.
+        """
         vertices = shapely.get_coordinates(shapely.segmentize(line, EDGE_M))
         nodes = self._nodes_at(vertices)
-        surcharge = self._surcharges(line, vertices)
+        surcharge = self._surcharges(line, vertices, may_be_blocked)
         self._serving = vstack([self._serving, self._within_reach(vertices)], format="csr")
         self.ends = np.vstack([self.ends, np.column_stack([nodes[:-1], nodes[1:]])])
         self.kinds = np.append(self.kinds, [kind] * len(surcharge))
         self.surcharge = np.append(self.surcharge, surcharge)
         self.built = np.append(self.built, np.isfinite(surcharge))
+
+    def keep_nodes_near(self, gates: FloatArray) -> None:
+        """Keep the nearest built node to each of these points on the network."""
+        nodes = self.nodes(self.built)
+        if len(nodes):
+            distances = np.linalg.norm(self.places[nodes] - gates[:, None], axis=2)
+            self.kept = nodes[distances.argmin(axis=1)]
+
+    def stop_short_of(self, points: FloatArray, distance_m: float) -> None:
+        """Leave out the edges that come within a distance of these points."""
+        self.built[self.built] = ~shapely.dwithin(shapely.multipoints(points), self.segments(self.built), distance_m)
 
     def segments(self, edges: BoolArray) -> GeometryArray:
         return shapely.linestrings(self.places[self.ends[edges]].reshape(-1, 2, 2))
@@ -126,14 +140,19 @@ class Network:
     def trim_dead_ends(self) -> None:
         """Take each dead end back, edge by edge, for as long as every rack is still served.
 
-        It then gets one edge back, since racks may yet move a little.
+        One is taken back as far as it goes before the next, the farthest from a gate first, so that two roads are not
+        left to share the work of one. It then gets one edge back, since racks may yet move a little.
         """
         edges_serving = self._serving.T @ self.built.astype(int)  # shape (racks,)
         degrees = self.degrees(self.built)
         degrees[self.kept] += 1
-        tips = np.flatnonzero(degrees == 1).tolist()
+        dead_ends = np.flatnonzero(degrees == 1)
+        if len(self.kept):
+            dead_ends = dead_ends[np.argsort(self.distances(self.kept[0], self.built)[dead_ends], kind="stable")]
+        tips = dead_ends.tolist()
         last_taken_from: dict[int, int] = {}
-        for node in tips:
+        while tips:
+            node = tips.pop()
             meets_node = (self.ends == node).any(axis=1)
             for edge in np.flatnonzero(self.built & meets_node).tolist():
                 racks = self._racks_of(edge)
@@ -159,13 +178,13 @@ class Network:
         self.places[nodes] = places
         return np.array(nodes)
 
-    def _surcharges(self, line: shapely.Geometry, vertices: FloatArray) -> FloatArray:
+    def _surcharges(self, line: shapely.Geometry, vertices: FloatArray, may_be_blocked: bool) -> FloatArray:
         """Share a line's surcharges among the edges between its vertices."""
         edges = shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
         along_m, surcharge = self._costs.surcharges(line)
         edge_ends_m = shapely.length(edges).cumsum()
         edge = np.searchsorted(edge_ends_m[:-1], along_m)
-        is_passable = shapely.covers(self._costs.passable, edges)
+        is_passable = not may_be_blocked or shapely.covers(self._costs.passable, edges)
         return np.where(is_passable, np.bincount(edge, surcharge, len(edges)), np.inf)
 
     def _within_reach(self, vertices: FloatArray) -> csr_array:

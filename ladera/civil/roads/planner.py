@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from ladera.arrays import BoolArray, FloatArray, GeometryArray, IntArray
-from ladera.civil.roads.costs import DEAD_END_COST, WET_COST
+from ladera.civil.roads.costs import AVOIDED_COST, DEAD_END_COST, GATE_COST
 from ladera.civil.roads.curves import drivable
 from ladera.civil.roads.network import Network
 from ladera.civil.roads.router import Router
@@ -12,13 +12,15 @@ from ladera.civil.roads.spurs import add_spurs
 from ladera.runtime.progress import check_cancelled
 from ladera.terrain.land import NEAR_WATER_M
 
-SQUARE_CROSSING = 1.3 * 2 * NEAR_WATER_M * WET_COST  # what a crossing may cost before a better one is looked for
+SQUARE_CROSSING = 1.3 * 2 * NEAR_WATER_M * AVOIDED_COST  # what a crossing may cost before a better one is looked for
 DETOUR_LEAD_M = 50.0  # a detour may leave the road this far before a bad stretch
 DETOUR_BONUS = 1.5  # a road that goes through may cost this many times its two turning places
 WAY_ROUND_COST = 0.08  # for each metre that lorries must drive round, once a loop is opened
 
 
-def planned_network(router: Router, rings: GeometryArray, lanes: GeometryArray, gates: FloatArray) -> Network:
+def planned_network(
+    router: Router, rings: GeometryArray, lanes: GeometryArray, gates: FloatArray, entries: FloatArray
+) -> Network:
     """Plan roads that serve every rack that can be reached.
 
     Parameters
@@ -27,27 +29,28 @@ def planned_network(router: Router, rings: GeometryArray, lanes: GeometryArray, 
         The perimeter road and the lanes, as lines that are split where they meet.
     gates : shape (n, 2)
         Where the user wants gates. The network keeps its nearest node to each.
+    entries : shape (n, 2)
+        Places at which a road could start from a new gate.
     """
     network = Network(router.costs, router.racks.centres)
     for kind, lines in (("perimeter", rings), ("lane", lanes)):
         for line in lines:
-            network.add(drivable(line, router.costs.passable), kind)
-    _keep_nodes_near(network, gates)
+            network.add(drivable(line, router.costs.passable), kind, may_be_blocked=True)
+    network.keep_nodes_near(gates)
     for lane in reversed(network.pieces(network.built & (network.kinds == "lane"))):
         network.drop_if_needless(lane)
     _mend_bad_stretches(network, router)
-    _join_pieces(network, router)
-    add_spurs(network, router)
-    network.trim_dead_ends()
+    complete(network, router, entries)
     _open_needless_loops(network)
     return network
 
 
-def _keep_nodes_near(network: Network, gates: FloatArray) -> None:
-    nodes = network.nodes(network.built)
-    if len(nodes):
-        distances = np.linalg.norm(network.places[nodes] - gates[:, None], axis=2)
-        network.kept = nodes[distances.argmin(axis=1)]
+def complete(network: Network, router: Router, entries: FloatArray) -> None:
+    """Join a network's pieces, give it spurs to the racks that it does not serve, and trim its dead ends."""
+    _join_pieces(network, router)
+    _drop_pieces_not_worth_a_gate(network, router)
+    add_spurs(network, router, entries)
+    network.trim_dead_ends()
 
 
 def _mend_bad_stretches(network: Network, router: Router) -> None:
@@ -109,6 +112,21 @@ def _join_pieces(network: Network, router: Router) -> None:
         reached = network.near(shortest[0], network.built, np.inf)
         if not np.isin(reached, others).any():
             cut_off = np.append(cut_off, shortest)
+
+
+def _drop_pieces_not_worth_a_gate(network: Network, router: Router) -> None:
+    """A piece that cannot be joined to the rest needs a gate of its own. Keep it only if enough racks depend on it."""
+
+    def own_racks(piece: BoolArray) -> float:
+        only_by_it = network.served(piece) & ~network.served(network.built & ~piece)
+        return float(router.racks.sizes[only_by_it].sum())
+
+    while len(pieces := network.pieces(network.built)) > 1:
+        without_gate = [piece for piece in pieces if not np.isin(network.kept, network.nodes(piece)).any()]
+        least = min(without_gate, key=own_racks, default=None)
+        if least is None or own_racks(least) * router.costs.rack_m >= GATE_COST:
+            return
+        network.built &= ~least
 
 
 def _open_needless_loops(network: Network) -> None:

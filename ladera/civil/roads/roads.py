@@ -1,6 +1,6 @@
 """The roads of a layout."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -28,6 +28,12 @@ class Roads:
     def of(cls, lines: Iterable[shapely.Geometry], kinds: Iterable[str], width_m: float) -> "Roads":
         return cls(np.array(list(lines), object), tuple(kinds), width_m)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Roads"]) -> "Roads":
+        lines = [line for part in parts for line in part.lines]
+        kinds = [kind for part in parts for kind in part.kinds]
+        return cls.of(lines, kinds, max(part.width_m for part in parts))
+
     def other_than(self, *kinds: str) -> GeometryArray:
         """Select the lines that are of none of these kinds."""
         return self.lines[~np.isin(self.kinds, kinds)]
@@ -51,6 +57,10 @@ class Roads:
         grown = shapely.buffer(shapely.intersection(around_junctions, paved), FLARE_RADIUS_M, quad_segs=6)
         flares = shapely.buffer(grown, -FLARE_RADIUS_M, quad_segs=6)
         return shapely.union_all([paved, *flares])
+
+    def with_verges(self, verge_m: float) -> shapely.Geometry:
+        """Find the ground that the roads keep clear of tables."""
+        return self.surface.buffer(verge_m) if verge_m else self.surface
 
     def grades(self, ground: Ground, max_slope: float) -> tuple[FloatArray, FloatArray]:
         """Measure each line's steepest grade in degrees, and the metres of it that are over the limit."""

@@ -50,6 +50,8 @@ class Style:
 STYLES = {
     "blocks": Style(Look("Block", "#b5b5b5", 0.2), overview=False, gis_only=True),
     "exclusions": Style(Look("Excluded", "#b5524b", 0.7, "#d98880", 0.45), cad_colour=1),
+    "easements": Style(Look("Easement", "#a8741a", 0.7, "#f2cf87", 0.5), cad_colour=40),
+    "empty_land": Style(Look("Left empty", "#8a8a8a", 0.4, "#bdbdbd", 0.35), cad_colour=9),
     "hollows": Style(Look("Hollow", "#2b83ba", 0.4, "#8fc3e6", 0.6), cad_colour=141),
     "roads": Style(Look("Road", "#b08d57", 1.6), cad_colour=32),
     "rows": Style(Look("Row", "#8a94a0", 0.2), cad_colour=8, cad_frozen=True, overview=False, qgis_scale=1500),
@@ -68,6 +70,7 @@ STYLES = {
     "obstacles": Style(Look("Obstacle", "#2f5d34", 0.5, "#5b8c5a", 0.8), cad_colour=94),
     "boundary": Style(Look("Boundary", "#1c2430", 1.2)),
     "fence": Style(Look("Fence", "#3f6b3a", 0.6), cad_colour=92),
+    "crossings": Style(Look("Crossing", "#111111", 1.6), cad_colour=10, id_prefix="X"),
     "culverts": Style(Look("Culvert", "#ffffff", 0.5, "#0b4f8a"), cad_colour=160, id_prefix="C"),
     "stations": Style(Look("Station", "#7a0f3a", 1.2, "#c2185b"), cad_colour=230, id_prefix="T"),
     "gates": Style(Look("Gate", "#1c2430", 0.8, "#ffd92f"), cad_colour=2, id_prefix="G"),

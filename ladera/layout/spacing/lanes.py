@@ -16,8 +16,8 @@ from ladera.terrain.outlines import prepared
 # Given the u of a lane, it returns the cost of building that lane, as a number of full racks.
 LanePrice: TypeAlias = Callable[[float], float]
 
-VERGE_M = 0.15  # between a lane and the tables beside it
-PERIMETER_INSET_M = 1.0  # the perimeter road runs at least this far inside the boundary
+SPARE_M = 0.15  # between a lane's verge and the tables beside it
+PERIMETER_INSET_M = 1.2  # the perimeter road's reach is counted as this much less, from the fence
 
 
 def unserved_span(area: Area) -> tuple[float, float] | None:
@@ -25,8 +25,8 @@ def unserved_span(area: Area) -> tuple[float, float] | None:
     roads = area.design.config.roads
     if not roads.width_m:
         return None
-    without_holes = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(area.turned.parcel)))
-    unserved = shapely.union_all(without_holes).buffer(PERIMETER_INSET_M - roads.max_distance_m, quad_segs=2)
+    served = area.frontage.buffer(roads.max_distance_m - PERIMETER_INSET_M, quad_segs=2)
+    unserved = area.allowed.difference(served)
     if unserved.is_empty:
         return None
     west, _, east, _ = unserved.bounds
@@ -37,7 +37,7 @@ def lane_steps(columns: Columns) -> int:
     """Count the steps of u that a lane adds between two columns."""
     area = columns.area
     usual_gap_m = area.structure.stride - 2 * columns.half_span
-    added_m = area.design.config.roads.width_m + 2 * VERGE_M - usual_gap_m
+    added_m = area.design.config.roads.corridor_m + 2 * SPARE_M - usual_gap_m
     return max(0, int(np.ceil(added_m / columns.u_step)))
 
 
@@ -67,7 +67,7 @@ def runs_between_lanes(columns: Columns, phase: int) -> tuple[list[range], Float
 def room_for_tables(area: Area, proposal: Proposal) -> shapely.Geometry:
     """Take the proposal's lanes, and the aisles that it keeps clear, out of the ground on which tables may stand."""
     _, south, _, north = area.turned.parcel.bounds
-    lane_sides = proposal.lanes[:, None] + np.array([-0.5, 0.5]) * area.design.config.roads.width_m
+    lane_sides = proposal.lanes[:, None] + np.array([-0.5, 0.5]) * area.design.config.roads.corridor_m
     west, east = np.vstack([lane_sides, proposal.aisles]).T
     kept_clear = shapely.union_all(shapely.box(west, south, east, north))
     return prepared(area.allowed.difference(kept_clear))

@@ -10,7 +10,7 @@ from ladera.layout.tubes.profiles import Profiles
 from ladera.layout.tubes.programme import TubeLimits, optimal_tops
 from ladera.layout.tubes.straight import StraightTubes, lowest_straight_tubes
 from ladera.runtime.threads import side_by_side
-from ladera.structures.bays import Bays
+from ladera.structures.bays import STRAIGHT, Bays
 from ladera.structures.geometry import Axes
 from ladera.structures.piling import numbered, pile_shares
 from ladera.structures.structure import Structure
@@ -72,7 +72,7 @@ def _limits(design: Design, graded: bool) -> TubeLimits:
     return TubeLimits(
         reveal=design.reveal,
         slope=np.tan(np.radians(design.structure.max_axis_slope)),
-        bend=np.radians(design.structure.max_bend),
+        bend=max(np.radians(design.structure.max_bend) - STRAIGHT, 0.0),  # since a slighter bend is added to the next
         total_bend=np.radians(tracker.max_total_bend),
         step_m=None if tracker.max_step_m is None else max(tracker.max_step_m - STEP_MARGIN_M, 0.0),
         depth_m=design.config.grading.max_depth_m if graded else None,

@@ -14,6 +14,8 @@ LAND = {
     "used": "Tables and row aisles",
     "no_data": "No height data",
     "shaded_by_ground": "Shaded by ground or obstacles",
+    "out_of_reach": "Out of reach of roads",
+    "too_small": "Too small to be worth building",
     "spare": "Subset aisles and corners",
 }
 LOSSES = {

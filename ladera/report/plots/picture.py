@@ -49,6 +49,7 @@ class _Sheet:
 
     figure: Figure
     metres: Transform
+    frame: TransformedBbox  # of the map. No shape is drawn outside it
     inches_per_m: float
     right: float  # of the map, in inches
     top: float
@@ -61,7 +62,14 @@ class _Sheet:
         figure = Figure((EDGE + width + LEGEND_WIDTH, EDGE + height + TITLE_HEIGHT), DPI)
         centred = Affine2D().translate(*-(low + high) / 2).scale(inches_per_m)
         metres = centred.translate(EDGE + width / 2, EDGE + height / 2) + figure.dpi_scale_trans
-        return cls(figure, metres, inches_per_m, EDGE + width, EDGE + height)
+        return cls(
+            figure,
+            metres,
+            TransformedBbox(Bbox.from_extents(*bounds), metres),
+            inches_per_m,
+            EDGE + width,
+            EDGE + height,
+        )
 
     def text(self, x: float, y: float, words: str, size: float = 8.5, colour: str = INK) -> None:
         self.figure.text(x, y, words, size=size, color=colour, parse_math=False, transform=self.figure.dpi_scale_trans)
@@ -90,7 +98,8 @@ class _Sheet:
         vertices, line = shapely.get_coordinates(lines, return_index=True)
         if len(vertices):
             codes = np.where(np.diff(line, prepend=-1), Path.MOVETO, Path.LINETO)
-            self.figure.add_artist(PathPatch(Path(vertices, codes), transform=self.metres, **style))
+            patch = PathPatch(Path(vertices, codes), transform=self.metres, clip_box=self.frame, **style)
+            self.figure.add_artist(patch)
 
 
 def write_picture(result: Result, layers: Layers, path: FilePath) -> None:
@@ -119,8 +128,7 @@ def write_picture(result: Result, layers: Layers, path: FilePath) -> None:
 
 
 def _draw_terrain(sheet: _Sheet, heights: HeightGrid, cell_m: float) -> None:
-    extent = TransformedBbox(Bbox.from_extents(*heights.bounds), sheet.metres)
-    relief = BboxImage(extent, interpolation="bilinear", zorder=0)
+    relief = BboxImage(sheet.frame, interpolation="bilinear", zorder=0)
     relief.set_data(relief_of(heights, cell_m))
     sheet.figure.add_artist(relief)
     interval, contours = heights.contours()

@@ -21,8 +21,13 @@ def ground_of(height, parcel=PARCEL):
     return Ground.from_function(height, parcel.buffer(20).bounds, 1.0)
 
 
-def costs_of(height=level, parcel=PARCEL, closed=NOTHING, wet=NOTHING, **limits):
-    return RoadCosts(ground_of(height, parcel), parcel, closed, wet, RoadsConfig(**limits), 20.0, 4.0)
+def costs_of(
+    height=level, parcel=PARCEL, closed=NOTHING, avoided=NOTHING, grading_depth_m=0.0, easements=NOTHING, **limits
+):
+    settings = RoadsConfig(**{"verge_m": 0} | limits)
+    return RoadCosts(
+        ground_of(height, parcel), parcel, closed, avoided, settings, 20.0, 4.0, grading_depth_m, easements
+    )
 
 
 def racks_at(*centres, size=1.0):

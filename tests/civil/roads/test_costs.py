@@ -25,17 +25,27 @@ def test_a_level_dry_road_costs_its_length():
 
 
 def test_ten_metres_of_water_cost_120_metres_of_road():
-    assert router_of(wet=shapely.box(95, 0, 105, 100)).cost(ACROSS) == pytest.approx(200 + 120, abs=3)
+    assert router_of(avoided=shapely.box(95, 0, 105, 100)).cost(ACROSS) == pytest.approx(200 + 120, abs=3)
 
 
-def test_each_metre_over_the_slope_limit_costs_thirty_more():
-    assert router_of(height=lambda x, y: 0.15 * x).cost(ACROSS) == pytest.approx(200 + 30 * 200)
+def test_a_road_over_the_slope_limit_cannot_be_built_unless_the_user_allows_it():
+    assert router_of(height=lambda x, y: 0.15 * x).cost(ACROSS) == np.inf
+    assert router_of(height=lambda x, y: 0.15 * x, keep_steep=True).cost(ACROSS) == pytest.approx(200 + 30 * 200)
     assert router_of(height=lambda x, y: 0.13 * x).cost(ACROSS) == pytest.approx(200)
 
 
-def test_a_road_pays_for_the_racks_under_its_width():
-    half_racks = racks_at((50, 50), (100, 53.9), (150, 54.1), size=0.5)
-    assert router_of(half_racks).cost(ACROSS) == pytest.approx(200 + 2 * 25)
+@pytest.mark.parametrize(("depth_m", "too_steep"), [(0, True), (0.8, True), (0.9, False)])
+def test_a_bank_is_too_steep_unless_it_can_be_graded_within_the_depth(depth_m, too_steep):
+    costs = costs_of(lambda x, y: np.clip(x - 100, 0, 2), grading_depth_m=depth_m)  # it needs 0.86 m of cut and fill
+    points = costs.too_steep(ACROSS)
+    assert (len(points) > 0) == too_steep
+    assert np.abs(points[:, 0] - 101).max(initial=0) < 6
+
+
+@pytest.mark.parametrize(("verge_m", "lost"), [(0, 2), (1.5, 3)])
+def test_a_road_pays_for_the_racks_on_its_width_and_its_verges(verge_m, lost):
+    half_racks = racks_at((20, 50), (60, 53.9), (100, 55.4), (150, 55.6), size=0.5)
+    assert router_of(half_racks, verge_m=verge_m).cost(ACROSS) == pytest.approx(200 + lost * 25)
 
 
 def test_a_centre_line_keeps_half_a_width_from_the_boundary_and_from_exclusions():
@@ -48,8 +58,8 @@ def test_a_centre_line_keeps_half_a_width_from_the_boundary_and_from_exclusions(
     ("ground", "metres"),
     [
         ({}, 96),
-        ({"wet": shapely.box(0, 44, 200, 54)}, 96 + 120),
-        ({"wet": shapely.box(0, 20, 200, 80)}, 96 + 2 * 130),  # it would stop short, at two turning places
+        ({"avoided": shapely.box(0, 44, 200, 54)}, 96 + 120),
+        ({"avoided": shapely.box(0, 20, 200, 80)}, 96 + 2 * 130),  # it would stop short, at two turning places
         ({"closed": shapely.box(0, 42, 200, 58)}, 76 + 2 * 130),
     ],
 )

@@ -4,6 +4,7 @@ import shapely
 
 from ladera.civil.roads.corridors import corridors
 from ladera.civil.roads.network import Network
+from ladera.civil.roads.perimeter import perimeter_rings
 from ladera.civil.roads.planner import planned_network
 from ladera.civil.roads.spurs import add_spurs
 from tests.civil.roads.scenes import costs_of, line, places, racks_at, router_of
@@ -14,7 +15,7 @@ NO_GATES = np.empty((0, 2))
 def network_of(lines, centres, **ground):
     network = Network(costs_of(max_distance_m=20, **ground), np.array(centres, float))
     for each in lines:
-        network.add(each, "lane")
+        network.add(each, "lane", may_be_blocked=True)
     return network
 
 
@@ -38,7 +39,7 @@ def test_lines_join_at_their_ends_and_fall_into_chains_at_a_junction():
 
 
 def test_an_edge_through_an_exclusion_is_not_built_and_a_wet_one_is_dear():
-    ground = {"closed": shapely.box(29, 0, 31, 100), "wet": shapely.box(67, 0, 73, 100)}
+    ground = {"closed": shapely.box(29, 0, 31, 100), "avoided": shapely.box(67, 0, 73, 100)}
     network = network_of([line((10, 50), (90, 50))], [(0, 0)], **ground)
     assert np.flatnonzero(~network.built).tolist() == [2]
     assert np.flatnonzero(network.surcharge).tolist() == [2, 7]
@@ -61,29 +62,54 @@ def test_a_road_is_dropped_only_if_no_rack_and_no_gate_needs_it():
 
 
 def test_a_spur_stops_once_its_rack_is_well_within_reach():
-    router = router_of(racks_at((150, 50)), max_distance_m=50)
+    router = router_of(racks_at((150, 50), size=3), max_distance_m=50)
     network = Network(router.costs, router.racks.centres)
     network.add(line((10, 10), (10, 90)), "perimeter")
-    add_spurs(network, router)
+    add_spurs(network, router, NO_GATES)
     assert network.served(network.built).all()
     assert network.lengths[network.kinds == "spur"].sum() == pytest.approx(140 - 0.8 * 50, abs=2)
 
 
+def test_no_spur_is_built_to_a_rack_that_is_worth_less():
+    router = router_of(racks_at((150, 50), size=1.5), max_distance_m=50)  # 75 m of road, and the spur would be 91 m
+    network = Network(router.costs, router.racks.centres)
+    network.add(line((10, 10), (10, 90)), "perimeter")
+    add_spurs(network, router, NO_GATES)
+    assert not (network.kinds == "spur").any()
+
+
+def test_ground_that_the_network_cannot_reach_gets_a_spur_from_another_gate():
+    router = router_of(racks_at((150, 50), size=17), max_distance_m=30, closed=shapely.box(60, 0, 70, 100))
+    network = Network(router.costs, router.racks.centres)
+    network.add(line((10, 10), (10, 90)), "perimeter")
+    add_spurs(network, router, np.array([[197.0, 50]]))
+    assert network.lengths[network.kinds == "spur"].sum() == pytest.approx(47 - 0.8 * 30, abs=2)
+
+
+def test_the_perimeter_road_runs_straight_past_the_steps_of_a_ragged_boundary():
+    steps = shapely.union_all([shapely.box(0, 0, 300 - 20 * k, 20 * k + 20) for k in range(15)])
+    (ring,) = perimeter_rings(steps, 2.5)
+    assert steps.buffer(-2.45).covers(ring)
+    assert len(ring.simplify(0.1).coords) <= 8
+    l_shape = shapely.box(0, 0, 300, 300).difference(shapely.box(100, 100, 300, 300))
+    assert perimeter_rings(l_shape, 2.5)[0].length == pytest.approx(1180, abs=0.5)
+
+
 def test_lanes_are_cut_where_they_meet_the_ring():
-    rings, lanes = corridors(np.array([shapely.box(0, 0, 200, 100).exterior]), np.array([60.0, 300.0]))
+    rings, lanes = corridors(np.array([shapely.box(0, 0, 200, 100).exterior]), np.array([60.0, 300.0]), LARGE)
     assert places(lanes) == [[60, 0], [60, 100]]
     assert shapely.length(rings).sum() == pytest.approx(600)
     assert not shapely.dwithin(shapely.boundary(rings), shapely.Point(0, 0), 10).any()
 
 
 LARGE = shapely.box(0, 0, 400, 300)
-RACKS = racks_at(*[(x, y) for x in range(30, 380, 34) for y in range(30, 280, 30)], size=0.1)
+RACKS = racks_at(*[(x, y) for x in range(30, 380, 34) for y in range(30, 280, 30)])
 
 
 def planned(lanes_u=(200,), gates=NO_GATES, racks=RACKS, max_distance_m=100, **ground):
-    rings, lanes = corridors(np.array([shapely.box(4, 4, 396, 296).exterior]), np.array(lanes_u, float))
+    rings, lanes = corridors(np.array([shapely.box(4, 4, 396, 296).exterior]), np.array(lanes_u, float), LARGE)
     router = router_of(racks, parcel=LARGE, max_distance_m=max_distance_m, **ground)
-    network = planned_network(router, rings, lanes, gates)
+    network = planned_network(router, rings, lanes, gates, NO_GATES)
     assert network.served(network.built).all()
     assert len(network.pieces(network.built)) == 1
     return network
@@ -109,15 +135,15 @@ def test_a_short_loop_is_kept_since_its_dead_ends_would_cost_more():
 
 def test_a_square_crossing_of_a_stream_is_kept():
     stream = shapely.box(-10, 145, 14, 155)
-    along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.01)
-    roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, wet=stream))
+    along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.2)
+    roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, avoided=stream))
     assert roads.intersection(stream).length == pytest.approx(10)
 
 
-@pytest.mark.parametrize("kind", ["wet", "closed"])
+@pytest.mark.parametrize("kind", ["avoided", "closed"])
 def test_the_perimeter_road_goes_round_a_pond_on_the_boundary(kind):
     pond = shapely.box(-10, 130, 14, 170)
-    along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.01)
+    along_the_west = racks_at(*[(40, y) for y in range(20, 290, 20)], size=0.2)
     roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, **{kind: pond}))
     assert not roads.intersects(pond.buffer(-2.5))  # the router works in cells of that size
     assert roads.length < 330

@@ -17,10 +17,10 @@ def test_on_open_ground_a_road_runs_straight_between_the_nearest_ends():
 
 def test_a_road_goes_round_a_pond_but_crosses_a_stream():
     pond = shapely.Point(100, 50).buffer(15)
-    round_it = router_of(wet=pond).route(WEST, EAST)
+    round_it = router_of(avoided=pond).route(WEST, EAST)
     assert round_it.intersection(pond).length < 8
     assert round_it.length < 195
-    assert router_of(wet=shapely.box(95, 0, 105, 100)).route(WEST, EAST).length == pytest.approx(180)
+    assert router_of(avoided=shapely.box(95, 0, 105, 100)).route(WEST, EAST).length == pytest.approx(180)
 
 
 @pytest.mark.parametrize(("kwp_per_km", "goes_round"), [(100, True), (10_000, False)])
@@ -30,11 +30,31 @@ def test_a_road_goes_round_racks_only_if_they_cost_more_than_the_way_round(kwp_p
     assert shapely.intersects(racks.outlines, road).any() != goes_round
 
 
+def test_a_road_keeps_its_verge_clear_of_dear_racks():
+    racks = racks_at(*[(100, y) for y in range(22, 80, 4)])
+    road = router_of(racks, kwp_per_km=20, verge_m=4).route(WEST, EAST)
+    assert 3.5 < shapely.distance(racks.outlines, road).min() < 9
+
+
 def test_a_road_finds_the_pass_through_a_ridge():
     router = router_of(height=lambda x, y: 4 * np.exp(-(((x - 100) / 12) ** 2)) * np.clip((70 - y) / 10, 0, 1))
     road = router.route(WEST, EAST)
     assert Roads.of([road], ["spur"], 4.0).grades(router.costs.ground, 8)[0] < 8
     assert road.length < 200
+
+
+def test_there_is_no_road_over_a_steep_ridge_unless_the_user_allows_it():
+    def ridge(x, y):
+        return 8 * np.exp(-(((x - 100) / 6) ** 2))
+
+    assert router_of(height=ridge).route(WEST, EAST) is None
+    assert router_of(height=ridge, keep_steep=True).route(WEST, EAST) is not None
+
+
+def test_a_road_crosses_an_easement_nearly_square_to_it():
+    easement = line((50, 0), (150, 100)).buffer(8)
+    road = router_of(avoided=easement, easements=easement).route(WEST, EAST)
+    assert road.intersection(easement).length < 16 / np.cos(np.radians(25))
 
 
 def test_there_is_no_road_through_a_wall_or_over_the_greatest_cost():

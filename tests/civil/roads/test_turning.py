@@ -47,6 +47,13 @@ def test_an_arm_finds_the_aisle_between_rows():
     assert shapely.distance(racks.outlines, turning[0]).min() >= 2
 
 
+def test_on_a_side_slope_that_is_too_steep_for_a_square_arm_the_arm_slants():
+    hillside = router_of(height=lambda x, y: np.tan(np.radians(9)) * y)
+    turning, _ = turned(line((2, 50), (150, 50)), hillside)
+    (east, north), *_ = np.abs(np.diff(shapely.get_coordinates(turning[0]), axis=0))
+    assert np.degrees(np.arctan2(north, east)) == pytest.approx(60)
+
+
 def test_a_lorry_may_reverse_45_metres():
     assert not len(turned(line((2, 50), (46, 50)), router_of())[0])
     assert len(turned(line((2, 50), (48, 50)), router_of())[0])
@@ -56,4 +63,4 @@ def test_a_dead_end_with_no_room_is_warned_of():
     with collect_warnings() as warnings:
         turning, _ = turned(line((2, 50), (150, 50)), router_of(parcel=shapely.box(0, 40, 200, 60)))
     assert not len(turning)
-    assert warnings == ["1 dead end(s) of the roads have no room for a turning place."]
+    assert warnings == ["1 dead end(s) of the roads have no room for a turning place within roads.max_slope."]

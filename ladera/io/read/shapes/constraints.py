@@ -50,16 +50,22 @@ UNIT_IN_CELL = r"(?i)\s*(m|ft|feet|')$"
 
 
 def read_exclusions(
-    sources: Sequence[SizedSource], config: InputConfig, dem: Coverage | None = None
+    sources: Sequence[SizedSource],
+    config: InputConfig,
+    dem: Coverage | None = None,
+    easements: Sequence[SizedSource] = (),
 ) -> gpd.GeoDataFrame:
-    """Read single shapes into WGS84, each with its `buffer_m` and the name of its `file`.
+    """Read exclusions and easements into WGS84 as single shapes, each with its `buffer_m` and the name of its `file`.
 
     `is_inside` marks the area within a closed line that has a buffer. The line itself has a row too.
+    `role` says whether a shape is among the "exclusions" or the "easements".
     """
-    found = [_table(np.empty(0, object), "", buffer_m=np.empty(0), is_inside=np.empty(0, bool))]
-    for source in each_source(sources):
-        with account_for(name_of(split_source(source).source), "exclusions"):
-            found += _exclusions(*_read(source, config, dem, "exclusion"), config)
+    found = [_table(np.empty(0, object), "", buffer_m=np.empty(0), is_inside=np.empty(0, bool)).assign(role="")]
+    for role, of_role in (("exclusions", sources), ("easements", easements)):
+        for source in each_source(of_role):
+            with account_for(name_of(split_source(source).source), role):
+                tables = _exclusions(*_read(source, config, dem, role.removesuffix("s")), config)
+            found += [table.assign(role=role) for table in tables]
     return pd.concat(found, ignore_index=True)
 
 
