@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ladera.electrical.design import design_electrical
+from ladera.electrical.inverters import facings_of
 from ladera.electrical.strings import StringLimits, wire
 from ladera.energy.array import PvArray
 from ladera.errors import collect_warnings
@@ -254,3 +255,19 @@ def test_extremes_come_from_real_weather_only():
     found, warnings = design(field(2, 4), unset, real.assign(temp_air_c=15.0))
     assert found.limits.coldest_cell_c == -10
     assert "electrical.coldest_cell_c" in warnings
+
+
+def test_with_no_weather_strings_are_sized_for_the_customary_extremes():
+    with collect_warnings():
+        limits = design_electrical(500, None, None, load_config(None, EQUIPMENT)).limits
+    assert (limits.coldest_cell_c, limits.hottest_cell_c) == (-10, 70)
+
+
+def test_flush_modules_on_opposite_pitches_of_a_roof_face_differently_unless_nearly_level():
+    def pitches(degrees):
+        rise = np.tan(np.radians(degrees))
+        south = np.array([[0, 0, 0], [2, 0, 0], [2, 1, rise], [0, 1, rise]])
+        return np.array([south, south * [-1, -1, 1]])
+
+    assert sorted(facings_of(pitches(12), flush=True)) == [0, 1]
+    assert facings_of(pitches(8), flush=True).tolist() == [0, 0]

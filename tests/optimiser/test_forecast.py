@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from ladera.optimiser.aim import Performance
-from ladera.optimiser.axes import LEAST_AISLE, RATIO, SIZE, TILT, Axis
+from ladera.optimiser.axes import AISLE, LEAST_AISLE, RATIO, SIZE, TILT, Axis
 from ladera.optimiser.correction import Evidence, expected_errors
 from ladera.optimiser.families import Family
 from ladera.optimiser.forecast import Forecast, frontier_of
@@ -81,3 +81,10 @@ def test_a_plan_at_one_kind_of_spacing_says_less_of_the_other_and_least_of_its_c
 
 def test_the_frontier_runs_from_the_smallest_plant_to_the_largest():
     assert frontier_of(np.array([3.0, 1, 2, 2]), np.array([7.0, 9, 8, 6])).tolist() == [[1, 9], [2, 8], [3, 7]]
+
+
+def test_at_one_pitch_the_forecast_counts_whole_rows():
+    """Rows 4.15 m deep start within 95.6 m of the front: 11 of them at a pitch of 9.5 m, and 10 at 9.7 m."""
+    aisles = Axis(AISLE, np.array([9.5, 9.7]) - DESIGN.structure.depth, 2)
+    by_area = 95.6 / np.array([9.5, 9.7])
+    assert forecast_of(aisles).figure("room_kwp") == pytest.approx(1000 * np.array([11, 10]) / by_area, rel=0.01)
