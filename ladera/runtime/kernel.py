@@ -59,7 +59,7 @@ def _index_files(dispatcher: Any) -> list[Path]:
     if not (is_jitted(dispatcher) and dispatcher.stats.cache_path):
         return []
     module_name = Path(dispatcher.py_func.__code__.co_filename).stem
-    return list(Path(dispatcher.stats.cache_path).glob(f"{module_name}.{dispatcher.__name__}-*.nbi"))
+    return list(Path(dispatcher.stats.cache_path).glob(f"{module_name}.{dispatcher.py_func.__name__}-*.nbi"))
 
 
 class _FirstCompilation(event.Listener):
