@@ -17,7 +17,8 @@ STRAY_DISTANCE_RATIO = 5.0  # to the farthest good point, from the middle of the
 LEAST_BLUNDER_M = 3.0  # a boulder or a sump may stand out by less
 MOST_ROUGHNESS = 0.75  # the range of the neighbours' heights, as a share of how far the point is from them
 STEEPEST_CONE = 1.0  # 45°: no heap or hollow of soil is steeper on every side
-DOUBTFUL_CONE_M, DOUBTFUL_CONE_SLOPE = 10.0, 0.2  # a stockpile this large may be real, so it is only reported
+DOUBTFUL_CONE_M = 10.0  # a stockpile this large may be real, so it is only reported
+DOUBTFUL_CONE_SLOPE = 0.2
 FEWEST_CONTOURS = 10
 CONTOUR_JUMP_INTERVALS = 5.0
 
@@ -84,7 +85,8 @@ def mislabelled_contours(points_m: FloatArray, line: IntArray, faces: IntArray) 
     is_contour = on_contours(points_m, line)
     start, end = _edges(faces)
     between = is_contour[start] & is_contour[end] & (line[start] != line[end])
-    start, end = start[between], end[between]
+    start = start[between]
+    end = end[between]
     rise_m = np.abs(points_m[start, 2] - points_m[end, 2])
     if len(np.unique(line[start])) < FEWEST_CONTOURS or not rise_m.any():
         return np.zeros(len(line), bool)
@@ -98,7 +100,8 @@ def mislabelled_contours(points_m: FloatArray, line: IntArray, faces: IntArray) 
 
 def _edges(faces: IntArray) -> tuple[IntArray, IntArray]:
     """The sides of the triangles, in both directions. Most appear twice."""
-    first, second = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
+    first = faces.ravel()
+    second = np.roll(faces, 1, axis=1).ravel()
     return np.concatenate([first, second]), np.concatenate([second, first])
 
 
