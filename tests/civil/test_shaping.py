@@ -72,3 +72,8 @@ def test_volumes_are_depths_times_the_area_of_a_cell():
     centres, fill_m3 = earthworks.moved()
     assert centres == pytest.approx(np.array([[6, 4], [8, 4], [8, 8]]), abs=1e-6)
     assert fill_m3 == pytest.approx([2, -1, -0.04])
+
+
+def test_side_slopes_leave_the_rim_of_the_grid_alone():
+    sloped = with_side_slopes(np.pad([[1.0]], 1), 0.1)
+    assert sloped.tolist() == [[0, 0, 0], [0, 1, 0], [0, 0, 0]]

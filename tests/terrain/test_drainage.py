@@ -85,10 +85,10 @@ def test_water_takes_the_steepest_way_on_cells_that_are_not_square():
     assert flow_over(z, (3.0, 1.0))[0].receiver[4] == 5
 
 
-@pytest.mark.parametrize(("column_m", "row_m"), [(2, 6), (6, 2)])
-def test_a_catchment_has_its_true_area_and_course_on_cells_that_are_not_square(column_m, row_m):
+@pytest.mark.parametrize(("column_m", "row_m", "side_slope"), [(2, 6, 0.03), (6, 2, 0.08)])
+def test_a_catchment_has_its_true_area_and_course_on_cells_that_are_not_square(column_m, row_m, side_slope):
     x, y = np.meshgrid(np.arange(-120, 121, column_m), np.arange(-120, 121, row_m))
-    z = 0.08 * np.abs(x) + 0.01 * y  # water runs straight to the middle, and then south
+    z = side_slope * np.abs(x) + 0.01 * y  # water runs straight to the middle, and then south
     ground = Ground.on_grid(z, lambda x, y: ((x + 120) / column_m, (y + 120) / row_m), (-120, -120, 120, 120))
     site = dataclasses.replace(site_of(valley), ground=ground)
     found = find_drainage(site, 1.5, 0)
