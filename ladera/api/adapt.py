@@ -62,7 +62,8 @@ def adapt(
         if not isinstance(source, pd.DataFrame) and Path(source).expanduser().resolve() == path.resolve():
             raise InputError(f"{path.name} is an input. Give -o another file.")
     with collect_warnings() as warnings:
-        long, station = whole(_read(satellite, chosen)), _read(measured, chosen)
+        long = whole(_read(satellite, chosen))
+        station = _read(measured, chosen)
         placed = long if long.longitude is not None or station.longitude is None else station
         longitude = implied_longitude(placed)
         zone_h = round(longitude / 15) if long.utc_offset_h is None else long.utc_offset_h
@@ -134,7 +135,8 @@ def _adapted(series: pd.DataFrame, ground: pd.DataFrame, names: str) -> tuple[pd
         if len(np.unique(day[pairs])) < FEWEST_DAYS:
             warn(f"{names} share under {FEWEST_DAYS} days of air temperature, so it is not adapted.")
             continue
-        model, truth = series[name].to_numpy()[pairs], ground[name].to_numpy()[pairs]
+        model = series[name].to_numpy()[pairs]
+        truth = ground[name].to_numpy()[pairs]
         adapted.loc[applies, name] = QuantileMap.fit(model, truth)(series[name].to_numpy()[applies])
         scores = {}
         for when, values in (("before", model), ("after", held_out(model, truth, day[pairs]))):

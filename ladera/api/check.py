@@ -59,7 +59,10 @@ class Check(Plan):
         inputs: tuple[PathLike, ...],
     ) -> None:
         super().__init__(result, accounts)
-        self._ids, self._found, self._has_parcel, self._inputs = ids, found, has_parcel, inputs
+        self._ids = ids
+        self._found = found
+        self._has_parcel = has_parcel
+        self._inputs = inputs
 
     @cached_property
     def _layers(self) -> dict[str, gpd.GeoDataFrame]:

@@ -67,7 +67,8 @@ def tilt(
                 raise InputError("--ghi has one total, but the best tilt depends on the seasons. Give twelve.")
             if facing not in (None, equator_azimuth(latitude)):
                 raise InputError("Monthly totals serve only a plane that faces the equator. Give --weather.")
-            source, curves = "twelve monthly totals", TiltCurves.from_monthly_totals(totals, latitude, every.energy)
+            source = "twelve monthly totals"
+            curves = TiltCurves.from_monthly_totals(totals, latitude, every.energy)
         else:
             raise InputError("Give either --weather FILE, or --latitude with twelve monthly totals in --ghi.")
 
@@ -81,10 +82,12 @@ def tilt(
     }
     result |= {"weather": source, "horizontal_kwh_m2": level}
     for name, periods in schedules.items():
-        light, exergy = curves.irradiation[periods].sum(axis=1), curves.exergy[periods].sum(axis=1)
+        light = curves.irradiation[periods].sum(axis=1)
+        exergy = curves.exergy[periods].sum(axis=1)
         best = light.argmax(axis=1)
         total = float(light.max(axis=1).sum())
-        result[f"{name}_deg"] = float(TILTS[best[0]]) if name == "annual" else TILTS[best].tolist()
+        tilts = TILTS[best].tolist()
+        result[f"{name}_deg"] = float(tilts[0]) if name == "annual" else tilts
         result[f"{name}_kwh_m2"] = total
         result[f"{name}_gain"] = total / level - 1
         result[f"{name}_exergy_kwh_m2"] = float(exergy[np.arange(len(best)), best].sum())

@@ -32,7 +32,9 @@ COMMANDS = (
     "init",
     "qgis",
 )
-NO_RESULT, BAD_INPUT, INTERNAL_ERROR = 1, 2, 3
+NO_RESULT = 1
+BAD_INPUT = 2
+INTERNAL_ERROR = 3
 INTERRUPTED = 130  # what a shell reports for Ctrl-C
 
 

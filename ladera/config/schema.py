@@ -7,6 +7,7 @@ import os
 import re
 import types
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, Literal, Union, get_args, get_origin
 
 from ladera.errors import InputError
@@ -27,7 +28,8 @@ def setting(default: Any, doc: str, low: float | None = None, high: float | None
 
 def checked(key: str, value: object, field: dataclasses.Field[Any]) -> Any:
     """The value in the setting's own type. Text, as typed after --set, is converted."""
-    low, high = field.metadata["low"], field.metadata["high"]
+    low = field.metadata["low"]
+    high = field.metadata["high"]
     for kind in kinds_of(field.type):
         try:
             converted = _converted(value, kind)
@@ -42,7 +44,8 @@ def checked(key: str, value: object, field: dataclasses.Field[Any]) -> Any:
 
 def allowed_values(field: dataclasses.Field[Any]) -> str:
     """What a setting accepts, in words."""
-    low, high = field.metadata["low"], field.metadata["high"]
+    low = field.metadata["low"]
+    high = field.metadata["high"]
     span = "" if low is None else f" of {low:g} or more" if high is None else f" from {low:g} to {high:g}"
     words: list[str] = []
     for kind in kinds_of(field.type):
@@ -77,7 +80,8 @@ def _converted(value: Any, kind: Any) -> Any:
     if get_origin(kind) is tuple:
         items = value.strip("[] ").split(",") if isinstance(value, str) else value
         items = items if hasattr(items, "__len__") else [items]
-        items = [part for item in items for part in (item if isinstance(item, list | tuple) else [item])]  # as pairs
+        groups = [item if isinstance(item, list | tuple) else [item] for item in items]  # points may come as pairs
+        items = list(chain.from_iterable(groups))
         return tuple(_converted(item, get_args(kind)[0]) for item in items if item != "")
     if kind is bool and (isinstance(value, bool) or word in TRUTH):
         return value if word is None else TRUTH[word]

@@ -36,9 +36,11 @@ def ground_behind(seen: Exposure, suns: FloatArray, shadow: FloatArray) -> LitGr
     """Find how well the ground behind is lit, given a row's `shadow` in pitches, of shape (nodes, tables)."""
     classes = np.column_stack([_class(seen.cover[0], COVER_STEP, COVERS), _class(seen.height[0], HEIGHT_STEP, HEIGHTS)])
     distinct, of_table = np.unique(classes, axis=0, return_inverse=True)
-    cumulative, skylit = map(np.array, zip(*(_views(*each) for each in distinct.tolist()), strict=True))
+    views = [_views(*each) for each in distinct.tolist()]
+    cumulative, skylit = map(np.array, zip(*views, strict=True))
     tilt_deg = np.degrees(np.arccos(seen.upward.clip(0, 1)))
-    view = of_table.astype(np.int32).reshape(1, -1) * len(TILTS) + (tilt_deg / TILT_STEP_DEG + 0.5).astype(np.int32)
+    nearest_tilt = (tilt_deg / TILT_STEP_DEG + 0.5).astype(np.int32)
+    view = of_table.astype(np.int32).reshape(1, -1) * len(TILTS) + nearest_tilt
 
     suns = suns.astype(np.float32)
     ahead = np.copysign(suns @ seen.across, seen.incidence - seen.upward * suns[:, 2:])  # toward where a table faces

@@ -29,9 +29,13 @@ class Sky:
     @classmethod
     def of(cls, weather: Weather, config: EnergyConfig) -> "Sky":
         steps = np.flatnonzero(weather.ghi + weather.dni + weather.dhi > 0)
-        sun, ghi, dhi = weather.sun[steps], weather.ghi[steps], weather.dhi[steps]
+        sun = weather.sun[steps]
+        ghi = weather.ghi[steps]
+        dhi = weather.dhi[steps]
         up = sun[:, 2] > 0
-        beam, dome, band = weather.dni[steps] * up, dhi.copy(), np.zeros(len(steps))
+        beam = weather.dni[steps] * up
+        dome = dhi.copy()
+        band = np.zeros(len(steps))
         if config.sky_model == "perez":
             lit = up & (dhi > 0)
             day = weather.times.day_of_year.to_numpy()[steps[lit]]
@@ -58,7 +62,8 @@ class Sky:
 def _perez(dni: FloatArray, dhi: FloatArray, sun: FloatArray, day: IntArray) -> tuple[FloatArray, FloatArray]:
     """Find the isotropic and horizon parts of Perez's sky, from pvlib's result for a plane that faces the sun."""
     azimuth, elevation = angles_of(sun)
-    zenith, outside = 90 - elevation, irradiance.get_extra_radiation(day)
+    zenith = 90 - elevation
+    outside = irradiance.get_extra_radiation(day)
     airmass = atmosphere.get_relative_airmass(zenith)
     parts = irradiance.perez(PROBE_TILT, azimuth, dhi, dni, outside, zenith, azimuth, airmass, return_components=True)
     parts = {name.removeprefix("poa_"): values for name, values in parts.items()}  # the prefix depends on the version

@@ -68,7 +68,8 @@ def check_monthly_totals(totals_kwh_m2: FloatArray, outside_kwh_m2: FloatArray) 
 
 def daily_temperatures(times: pd.DatetimeIndex, mean_c: float) -> FloatArray:
     """Make a stand-in for air temperature: the same daily wave all year."""
-    return mean_c + DAILY_SWING_C * np.cos(2 * np.pi * (times.hour.to_numpy() + 0.5 - WARMEST_HOUR) / 24)
+    from_warmest_h = times.hour.to_numpy() + 0.5 - WARMEST_HOUR
+    return mean_c + DAILY_SWING_C * np.cos(2 * np.pi * from_warmest_h / 24)
 
 
 def _check_total(period: str, total: float, outside: float) -> None:

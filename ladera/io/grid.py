@@ -25,7 +25,8 @@ class Grid:
     @classmethod
     def of(cls, site: Site, asked: str | None) -> "Grid":
         """The system that the user asked for, else the survey's, else the site's UTM zone."""
-        frame, chosen = site.frame, asked_crs(asked)
+        frame = site.frame
+        chosen = asked_crs(asked)
         utm = frame.utm_epsg
         grid = cls(chosen or site.survey_crs or pyproj.CRS(utm), frame)
         with np.errstate(invalid="ignore"):

@@ -15,7 +15,7 @@ from ladera.runtime.progress import announce
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Add a release once the tests pass with it listed here. Any other gets plain `njit`, which gives the same results.
-TUNED_RELEASES = ("0.60", "0.61", "0.62", "0.67", "0.68")
+TUNED_RELEASES = ("0.60", "0.62", "0.68")
 IS_TUNED = numba.__version__.rpartition(".")[0] in TUNED_RELEASES
 
 if IS_TUNED:

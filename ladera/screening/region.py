@@ -60,7 +60,8 @@ class Region:
 
     def dem_files(self) -> list[Path]:
         """List the files that each worker reads itself, with a VRT's tiles. A DEM held in memory has none."""
-        return [file for raster in (self.dem.rasters if self.dem else ()) for file in _files_of(raster)]
+        rasters = self.dem.rasters if self.dem else ()
+        return [file for raster in rasters for file in _files_of(raster)]
 
     def fingerprint(self) -> str:
         """Make a digest of every shared input. A DEM file counts by its size and time, since it may be very large."""

@@ -38,7 +38,8 @@ def one_area(geometry: GeometryArray | shapely.Geometry) -> shapely.Geometry:
     if len(parts) < 2:
         return parts[0] if len(parts) else shapely.Polygon()
     polygons = parts_of(shapely.union_all(parts, grid_size=SEAM_M), 2)
-    return shapely.set_precision(polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(list(polygons)), 0)
+    area = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(list(polygons))
+    return shapely.set_precision(area, 0)
 
 
 def enclosed(lines: GeometryArray, widest_gap_share: float) -> tuple[GeometryArray, float]:

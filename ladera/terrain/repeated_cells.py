@@ -34,7 +34,8 @@ def without_repeats(z: FloatArray, lengths: tuple[float, float]) -> FloatArray:
     weight = known.astype(float)
     for axis, length in enumerate(lengths):
         reach = int(np.ceil(length / 2))
-        window = np.clip(length / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1) / length
+        from_middle = np.abs(np.arange(-reach, reach + 1))
+        window = np.clip(length / 2 + 0.5 - from_middle, 0, 1) / length
         if abs(length - round(length)) > 0.05:
             # The coarse cells' edges were moved to the nearest fine edge, which leaves ripples one fine cell long.
             window = np.convolve(window, [0.25, 0.5, 0.25])
@@ -48,7 +49,8 @@ def _repeat_of_whole_lines(steps: FloatArray) -> float:
     if len(spacing) < FEWEST_RUNS // 6:
         return 1.0
     usual = spacing[np.abs(spacing - np.median(spacing)) <= 1]
-    return float(usual.mean()) if len(usual) >= REGULAR_SHARE * len(spacing) else 1.0
+    is_regular = len(usual) >= REGULAR_SHARE * len(spacing)
+    return float(usual.mean()) if is_regular else 1.0
 
 
 def _repeat_between_clear_steps(steps: FloatArray) -> float:
@@ -58,7 +60,8 @@ def _repeat_between_clear_steps(steps: FloatArray) -> float:
     if not np.isfinite(size).any():
         return 1.0
     is_clear = size > CLEAR_STEP_QUANTA * np.nanmin(size)
-    lengths = np.diff(column)[is_clear[:-1] & is_clear[1:] & (np.diff(row) == 0)]
+    is_clear_run = is_clear[:-1] & is_clear[1:] & (np.diff(row) == 0)
+    lengths = np.diff(column)[is_clear_run]
     if len(lengths) < FEWEST_RUNS:
         return 1.0
     usual = lengths[lengths <= 1.5 * np.median(lengths) + 0.5]  # longer runs are lakes, or equal coarse cells

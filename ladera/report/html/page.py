@@ -39,8 +39,9 @@ PAGE: list[Sequence[Column]] = [
 
 
 def report_html(result: Result, layers: Layers, summary: Summary) -> str:
-    subject, script = Subject(result, layers, summary), _asset("long_section.js") + _asset("map.js")
-    bands = [[[section for make in column for section in make(subject)] for column in band] for band in PAGE]
+    subject = Subject(result, layers, summary)
+    script = _asset("long_section.js") + _asset("map.js")
+    bands = [[_sections(column, subject) for column in band] for band in PAGE]
     return _template().render(
         heading=headline.heading(summary),
         figures=headline.figures(summary),
@@ -72,3 +73,7 @@ def _template() -> jinja2.Template:
 
 def _asset(name: str) -> Markup:
     return Markup((files("ladera.report.html") / "assets" / name).read_text(encoding="utf-8"))
+
+
+def _sections(column: Column, subject: Subject) -> list[Section]:
+    return [section for make in column for section in make(subject)]
