@@ -45,7 +45,7 @@ def run(args: argparse.Namespace) -> int:
     summary, folder = run_and_write(lambda: check(dem_of(args), args.tables, **keywords), args)
     faults = {fault: ids for fault, ids in summary["faults"].items() if ids}
     if not args.json:
-        print(f"\nFaulty tables, also in {folder / 'faults.geojson'}:" if faults else "\nNo faults.")
+        print(f"\nFaulty tables, by their ids, also in {folder / 'faults.geojson'}:" if faults else "\nNo faults.")
         for fault, ids in faults.items():
             more = f" and {len(ids) - NAMED_TABLES:,} more" if len(ids) > NAMED_TABLES else ""
             print(f"  {fault.replace('_', ' '):<10}{', '.join(map(str, ids[:NAMED_TABLES]))}{more}")

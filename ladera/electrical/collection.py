@@ -106,6 +106,6 @@ def _warn_of_overload(station_kva: FloatArray, settings: ElectricalConfig) -> No
 def _warn_of_unreached(count: int) -> None:
     if count:
         warn(
-            f"Exclusions or tables leave no way for a trench from {count:,} inverter(s) or station(s). "
+            f"Tables leave no way for a trench from {count:,} of the inverters and stations. "
             "Their cables need a bore or an overhead line, and are not drawn."
         )

@@ -23,12 +23,14 @@ MV_MARGIN_M = 30.0  # around the parcel
 MOST_MV_CELLS = 4e6
 SEARCH_CELLS = 8  # how far a trench's end may move, out from under a table
 SHORTEST_M = 0.01
-LV_MARGINS_M = (30.0, 300.0)  # around a station's inverters; the second for those that must go a long way round
+# The margin around a station's inverters, in m, and whether a cable may leave its field. These are tried in turn.
+LV_SEARCHES = ((30.0, False), (300.0, False), (300.0, True))
 LV_OFF_ROAD_COST = 1.15  # times that of a metre beside or under a road
 MV_OFF_ROAD_COSTS = (3.0, 1.7, 1.1)  # tried in turn, until the feeders are short enough
 LONGEST_FEEDERS = 1.5  # times the straight lines that would join the stations and the connection
 AVOIDED_COST = 5.0  # more, in an easement, a watercourse or a hollow
-OUTSIDE_COST = 4.0  # on other people's land, where only a feeder may go
+OUTSIDE_COST = 4.0  # on other people's land, where a low-voltage trench goes only if it must
+BORE_COST = 40.0  # under an exclusion, where no trench may be dug
 TURN_COST = 4.0
 
 
@@ -42,15 +44,18 @@ class Obstructions:
     tables: shapely.STRtree  # of their outlines
     roads: GeometryArray  # centre lines
 
-    def costs(self, grid: RoutingGrid, berth_m: float, road_m: float, off_road: float, outside: float) -> FloatArray:
-        """Price a metre of trench in each cell. Within `road_m` of a centre line it costs 1."""
+    def costs(self, grid: RoutingGrid, berth_m: float, road_m: float, off_road: float, may_leave: bool) -> FloatArray:
+        """Price a metre of trench in each cell. Within `road_m` of a centre line it costs 1.
+
+        Only a cable that `may_leave` its field can run outside the parcel, or in a bore under closed ground.
+        """
         tables = self.tables.geometries[self.tables.query(grid.outline)]
         roads = shapely.intersection(self.roads, grid.outline)
-        per_metre = np.where(grid.covered(self.parcel), off_road, outside)
+        per_metre = np.where(grid.covered(self.parcel), off_road, OUTSIDE_COST if may_leave else np.inf)
         per_metre += AVOIDED_COST * grid.covered(self.avoided)
         per_metre[grid.covered(shapely.buffer(roads, road_m, quad_segs=2))] = 1
-        blocked = np.append(shapely.buffer(tables, berth_m, join_style="mitre"), self.closed.buffer(grid.step))
-        per_metre[grid.covered(blocked)] = np.inf
+        per_metre[grid.covered(self.closed.buffer(grid.step))] = BORE_COST if may_leave else np.inf
+        per_metre[grid.covered(shapely.buffer(tables, berth_m, join_style="mitre"))] = np.inf
         return per_metre
 
     def block(self, line: shapely.Geometry) -> bool:
@@ -81,9 +86,9 @@ class Tree(NamedTuple):
 def low_voltage(obstructions: Obstructions, station: FloatArray, inverters: FloatArray, cell_m: float) -> Tree:
     """Route a trench from each inverter, of shape (n, 2), to its station, square to the rows."""
     ends = np.vstack([inverters, station])
-    for margin_m in LV_MARGINS_M:
+    for margin_m, may_leave in LV_SEARCHES:
         grid = RoutingGrid.over(_around(ends, margin_m), cell_m)
-        per_metre = obstructions.costs(grid, LV_BERTH * cell_m, LV_ROAD_M, LV_OFF_ROAD_COST, np.inf)
+        per_metre = obstructions.costs(grid, LV_BERTH * cell_m, LV_ROAD_M, LV_OFF_ROAD_COST, may_leave)
         costs = path_costs(grid, per_metre, SQUARE, TURN_COST)
         *goals, source = _open_cells(grid, costs.per_metre, ends)
         paths, _ = cheapest_paths(costs, np.array([source]), np.array(goals), all_goals=True)
@@ -108,7 +113,7 @@ def medium_voltage(obstructions: Obstructions, stations: FloatArray, connection:
 def _feeders(obstructions: Obstructions, stations: FloatArray, connection: FloatArray, off_road: float) -> Tree:
     parcel_corners = np.reshape(obstructions.parcel.bounds, (2, 2))
     grid = RoutingGrid.over(_around(parcel_corners, MV_MARGIN_M), MV_CELL_M, MOST_MV_CELLS)
-    per_metre = obstructions.costs(grid, MV_BERTH * grid.step, MV_ROAD_CELLS * grid.step, off_road, OUTSIDE_COST)
+    per_metre = obstructions.costs(grid, MV_BERTH * grid.step, MV_ROAD_CELLS * grid.step, off_road, may_leave=True)
     costs = path_costs(grid, per_metre, SQUARE + DIAGONAL, TURN_COST / 2)
     *goals, root = _open_cells(grid, costs.per_metre, np.vstack([stations, connection]))
 

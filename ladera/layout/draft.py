@@ -85,7 +85,7 @@ def place_rows(area: Area, lane_price: LanePrice) -> list[Draft]:
     if area.allowed.is_empty:
         return []
     columns = Columns(area)
-    if not columns.count:
+    if not (columns.count or (area.design.imposed_pitch and area.structure.short_lengths)):
         return []
     if area.design.shade_free:
         drafts = _shade_free_drafts(columns, _methods(area, lane_price))

@@ -13,20 +13,22 @@ from ladera.layout.subsets import are_stragglers, without_stragglers
 
 CENTRES_TRIED = 200
 ROUNDING_KWP = 1e-9
+PULL = 0.05  # to stand 100 m nearer to its gate, a square may reach 5 m farther on every side
 NEAR_ENOUGH = 0.01  # of the target
 
 
-def best_part(design: Design, seats: Seats, target_kwp: float) -> Seats:
+def best_part(design: Design, seats: Seats, target_kwp: float, aims: FloatArray) -> Seats:
     """Choose the smallest square of seats that reaches the target.
 
-    That square lies on the ground that faces the sun best, since rows stand closest there.
+    That square lies on the ground that faces the sun best, since rows stand closest there. Of squares that are
+    much alike, it is the nearest to one of the `aims`, of shape (n, 2).
     """
     kwp = design.structure.kwp_of(seats.modules)
     if kwp.sum() < target_kwp:
         return seats
     points = np.column_stack([seats.u, seats.v])
     about_needed = int(np.ceil(target_kwp / kwp.mean()))
-    centre = _densest_centre(points, np.clip(about_needed, 1, len(points)))
+    centre = _densest_centre(points, np.clip(about_needed, 1, len(points)), aims)
     square_size = np.abs(points - centre).max(axis=1)
     order = np.lexsort((seats.v, seats.u, square_size))
     enough_kwp = target_kwp - ROUNDING_KWP
@@ -88,8 +90,9 @@ def _with_one_shortened(design: Design, seats: Seats, target_kwp: float) -> Seat
     )
 
 
-def _densest_centre(points: FloatArray, count: int) -> FloatArray:
+def _densest_centre(points: FloatArray, count: int, aims: FloatArray) -> FloatArray:
     """Find the point around which the smallest square holds so many points."""
     centres = points[:: max(1, len(points) // CENTRES_TRIED)]
     half_side, _ = KDTree(points).query(centres, [count], p=np.inf)
-    return centres[half_side.argmin()]
+    from_aim_m = KDTree(aims).query(centres)[0] if len(aims) else 0.0
+    return centres[(half_side[:, 0] + PULL * from_aim_m).argmin()]

@@ -6,7 +6,6 @@ import shapely
 
 from ladera.civil.roads.costs import RoadCosts
 from ladera.errors import NoResultError, warn
-from ladera.layout.area import Area
 from ladera.layout.seating import Seats
 from ladera.pipeline.field_plan import FieldPlan
 from ladera.terrain.outlines import one_area, parts_of
@@ -35,10 +34,10 @@ def empty_land(plans: Sequence[FieldPlan], built: Sequence[FieldPlan]) -> dict[s
     too_small = []
     for plan in plans:
         area = plan.draft.area
-        unreached = _around(area, plan.out_of_reach)
+        unreached = _around(plan, plan.out_of_reach)
         out_of_reach.append(unreached)
         is_built = any(plan is each for each in built)
-        given_up = _around(area, plan.outliers) if is_built else area.fields[0].allowed
+        given_up = _around(plan, plan.outliers) if is_built else area.fields[0].allowed
         too_small.append(given_up.difference(unreached))
     by_reason = {"out_of_reach": shapely.union_all(out_of_reach), "too_small": shapely.union_all(too_small)}
     return {reason: outline for reason, outline in by_reason.items() if outline.area}
@@ -76,10 +75,15 @@ def _cause(plan: FieldPlan) -> str:
     return TOO_STEEP.format(config.roads.max_slope, "" if config.grading.enabled else "--grade, or ")
 
 
-def _around(area: Area, seats: Seats) -> shapely.Geometry:
+def _around(plan: FieldPlan, seats: Seats) -> shapely.Geometry:
+    """Outline the ground of some racks that were given up, with their aisles."""
+    area = plan.draft.area
     if not len(seats):
         return shapely.Polygon()
     reach_m = max(AROUND_RACKS_M, area.design.usual_pitch - area.structure.depth)
     taken = shapely.union_all(shapely.buffer(seats.boxes(area.structure), reach_m, join_style="mitre"))
+    if len(plan.draft.seats):
+        kept = plan.draft.seats.boxes(area.structure)
+        taken = taken.difference(shapely.union_all(kept[shapely.intersects(taken, kept)]))
     taken = one_area(taken.intersection(area.allowed))
     return area.design.frame.shapes_to_local(taken)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from ladera.arrays import FloatArray
 from ladera.errors import NoResultError, collect_warnings, warn
 from ladera.layout.draft import Draft
 from ladera.layout.seating import Seats
@@ -30,7 +31,7 @@ def cut_to_target(fields: Sequence[FieldRows], target_kwp: float, build: Callabl
     for _ in range(TRIES):
         if wanted_kwp >= sum(pool.kwp for pool in pools):
             break
-        plans = {k: plan_field(fields[k], part, refill=False) for k, part in _parts(pools, wanted_kwp).items()}
+        plans = {k: plan_field(fields[k], part, refill=False) for k, part in _parts(fields, pools, wanted_kwp).items()}
         built_kwp = 0.0
         try:
             with collect_warnings() as warnings:
@@ -55,14 +56,25 @@ def cut_to_target(fields: Sequence[FieldRows], target_kwp: float, build: Callabl
     return layout
 
 
-def _parts(pools: Sequence[Draft], wanted_kwp: float) -> dict[int, Draft]:
+def _parts(fields: Sequence[FieldRows], pools: Sequence[Draft], wanted_kwp: float) -> dict[int, Draft]:
     """Take as few fields as hold so much, and only the best part of the last. The keys are the fields' indices."""
     parts = {}
     for k in sorted(range(len(pools)), key=lambda k: -pools[k].kwp):
         if wanted_kwp > 0 and len(pools[k].seats):
-            parts[k] = pools[k].with_seats(best_part(pools[k].area.design, pools[k].seats, wanted_kwp))
+            parts[k] = pools[k].with_seats(
+                best_part(pools[k].area.design, pools[k].seats, wanted_kwp, _aims(fields[k]))
+            )
             wanted_kwp -= parts[k].kwp
     return parts
+
+
+def _aims(field: FieldRows) -> FloatArray:
+    """List the points, in the row frame, that a small plant should stand near: its gates, or else the connection."""
+    area = field.drafts[0].area
+    aims = field.local_gates
+    if not len(aims) and area.land.connection is not None:
+        aims = area.land.connection[None]
+    return area.design.frame.from_local(aims)
 
 
 def _without(draft: Draft, given_up: Seats) -> Draft:

@@ -6,9 +6,10 @@ import shapely
 
 from ladera.arrays import GeometryArray, no_shapes
 from ladera.terrain.land import NEAR_WATER_M, Land
-from ladera.terrain.outlines import lines_of
+from ladera.terrain.outlines import parts_of
 
-SHORTEST_M = 0.1  # a line that is inside for less than this only touches
+GRAZING_M = 1.0  # a road or a trench that is inside for less than this crosses nothing
+SHORTEST_M = 0.1  # but no trench may be dug even so far into an exclusion
 
 
 def find_crossings(land: Land, roads: GeometryArray, trenches: GeometryArray) -> pd.DataFrame:
@@ -23,7 +24,7 @@ def find_crossings(land: Land, roads: GeometryArray, trenches: GeometryArray) ->
         ("road", "watercourse"): _over_water(roads, water),
         ("trench", "easement"): _inside(trenches, easements),
         ("trench", "watercourse"): _over_water(trenches, water),
-        ("bore", "exclusion"): _inside(trenches, land.site.exclusions),
+        ("bore", "exclusion"): _inside(trenches, land.closed, SHORTEST_M),
     }
     rows = [(kind, crosses, line.length, line) for (kind, crosses), lines in found.items() for line in lines]
     crossings = pd.DataFrame(rows, columns=["kind", "crosses", "length_m", "geometry"])
@@ -31,11 +32,15 @@ def find_crossings(land: Land, roads: GeometryArray, trenches: GeometryArray) ->
     return crossings
 
 
-def _inside(lines: GeometryArray, ground: shapely.Geometry) -> GeometryArray:
+def _inside(lines: GeometryArray, ground: shapely.Geometry, least_m: float = GRAZING_M) -> GeometryArray:
     if ground.is_empty or not len(lines):
         return no_shapes()
-    pieces = lines_of(shapely.intersection(lines[shapely.intersects(ground, lines)], ground))
-    return pieces[shapely.length(pieces) >= SHORTEST_M]
+    pieces = parts_of(shapely.intersection(lines[shapely.intersects(ground, lines)], ground), 1)
+    # Lines that meet on the way across are one crossing.
+    networks = parts_of(shapely.union_all(shapely.buffer(pieces, SHORTEST_M / 2)), 2)
+    joined = [shapely.multilinestrings(pieces[shapely.intersects(network, pieces)]) for network in networks]
+    crossings = shapely.line_merge(np.array(joined, object))
+    return crossings[shapely.length(crossings) >= least_m]
 
 
 def _over_water(lines: GeometryArray, water: shapely.Geometry) -> GeometryArray:

@@ -68,9 +68,17 @@ def test_a_trench_goes_round_wet_ground_if_that_is_not_far(reach_m, goes_round):
 
 
 def test_an_inverter_that_is_walled_off_has_a_cable_but_no_trench():
-    tree = lv([(70, 40)], closed=shapely.box(30, -10, 35, 100))
+    tree = lv([(70, 40)], tables=[shapely.box(30, -500, 35, 500)])
     assert tree.unreached == 1
     assert runs_m(tree, [(70, 40)]).tolist() == [90]
+
+
+def test_a_cable_is_bored_squarely_under_an_exclusion_that_it_cannot_go_round():
+    pipeline = shapely.box(30, -500, 40, 500)
+    for tree in (lv([(70, 40)], closed=pipeline), mv([(70, 40)], closed=pipeline)):
+        assert all_of(tree).intersection(pipeline).length == pytest.approx(10, abs=0.1)
+    pond = shapely.Point(50, 10).buffer(8)
+    assert not all_of(mv([(100, 10)], closed=pond)).intersects(pond)
 
 
 def test_feeders_chain_the_stations_along_the_road():

@@ -48,11 +48,12 @@ def networks(layers):
 
 def test_an_exclusion_across_the_site_gives_each_field_its_own_fence_gate_and_roads(tmp_path):
     site = Site(tmp_path)
-    summary, layers = site.plan(exclude=(site.file("pipe", PIPELINE), 8), gate=WEST)
+    summary, layers = site.plan(exclude=(site.file("pipe", PIPELINE), 8), gate=WEST, connection=WEST)
     assert (summary["layout"]["fields"], len(layers["fence"]), len(layers["gates"]), networks(layers)) == (2, 2, 2, 2)
     assert layers["gates"].distance(FIELD.boundary).max() < 0.3
     west_of_it = layers["tables"].centroid.x < layers["tables"].centroid.y * 40 / 300
     assert layers["tables"].groupby(west_of_it)["field"].nunique().tolist() == [1, 1]
+    assert set(layers["crossings"]["kind"]) == {"bore"}
     assert layers["exclusions"].total_bounds[3] > 150
 
 
@@ -114,6 +115,7 @@ def test_a_target_is_met_within_a_table_and_fenced_with_its_road_from_the_bounda
     assert 0 <= summary["layout"]["dc_kwp"] - target_kwp <= layers["tables"]["dc_kwp"].max()
     assert layers["gates"].distance(FIELD.boundary).max() < 0.3
     assert layers["fence"].length.sum() < FIELD.length
+    assert layers["roads"].length.sum() < FIELD.length / 2
 
 
 def test_trackers_stand_a_metre_apart_and_their_thin_shade_is_no_fault(tmp_path):
@@ -133,3 +135,12 @@ def test_check_faults_a_table_on_a_verge(tmp_path):
     faulty = set(site.check(settings={"roads.verge_m": 1.5})["faults"]["road"])
     assert faulty >= set(layers["tables"]["id"][from_edge_m < 1.4]) != set()
     assert not faulty & set(layers["tables"]["id"][from_edge_m > 4])
+
+
+@pytest.mark.parametrize("length_m", [50, 212, 224])
+def test_short_trackers_fill_what_is_left_beyond_the_last_full_one(tmp_path, length_m):
+    parcel = shapely.box(-105, -length_m / 2, 105, length_m / 2)
+    _, layers = Site(tmp_path, parcel).plan(structure="tracker", spacing=None, tilt=None)
+    shortest_m = 14 * 1.154
+    assert layers["tables"].total_bounds[3] > length_m / 2 - 5.8 - 2 * shortest_m
+    assert layers["tables"].total_bounds[1] < -length_m / 2 + 5.8 + 2 * shortest_m

@@ -48,7 +48,8 @@ def plan_field_roads(
     if len(gates) > max(len(local_gates), 1):
         remedy = "" if costs.grading_depth_m else " With --grade, fewer may do."
         warn(
-            f"A field needs {len(gates)} gates, since no road within roads.max_slope joins its parts. "
+            f"The field of {area.fenced.area / 1e4:,.1f} ha needs {len(gates)} gates, since no road within "
+            "roads.max_slope joins its parts. "
             f"Check that each can be reached from the public road.{remedy}"
         )
     return dataclasses.replace(roads, lines=frame.shapes_to_local(roads.lines)), frame.shapes_to_local(gates)

@@ -104,6 +104,10 @@ class Network:
             of_one_kind += [edges & (self.kinds == kind) for kind in np.unique(self.kinds[edges])]
         return of_one_kind
 
+    def idle(self) -> BoolArray:
+        """Find the built edges that serve no rack."""
+        return self.built & (self._serving.sum(axis=1) == 0)
+
     def spare(self, chain: BoolArray) -> BoolArray:
         """Find the edges of a chain whose racks are all served by other roads."""
         served_by_others = self.served(self.built & ~chain)

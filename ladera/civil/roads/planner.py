@@ -130,9 +130,16 @@ def _drop_pieces_not_worth_a_gate(network: Network, router: Router) -> None:
 
 
 def _open_needless_loops(network: Network) -> None:
-    """Leave out each stretch that runs beside other roads, the longest first."""
-    stretches = [stretch for chain in network.chains() for stretch in network.pieces(network.spare(chain))]
-    for stretch in sorted(stretches, key=lambda edges: -network.lengths[edges].sum()):
+    """Leave out each stretch that serves no rack, and then each that runs beside other roads, the longest first."""
+
+    def longest_first(stretches: list[BoolArray]) -> list[BoolArray]:
+        return sorted(stretches, key=lambda edges: -network.lengths[edges].sum())
+
+    at_gate = np.isin(network.ends, network.kept).any(axis=1)
+    for stretch in longest_first(network.pieces(network.idle() & ~at_gate)):
+        _open_loop(network, stretch)
+    spare = [network.spare(chain) for chain in network.chains()]
+    for stretch in longest_first([stretch for edges in spare for stretch in network.pieces(edges)]):
         _open_loop(network, stretch)
 
 

@@ -18,6 +18,7 @@ SIDE_ARM_M = 21.4  # to one side, that far before its end
 SET_BACKS_M = np.arange(0, 12, 0.5)  # from the end, so that the arms can find the aisle between two rows
 FAR_SET_BACKS_M = np.arange(12, LONGEST_BLIND_M, 1.5)  # if the ground near the end is too steep or too narrow
 SLANTS = (60.0, 120.0, 40.0, 140.0)  # degrees from the road, for an arm on ground that is too steep for a square one
+LEAST_SPREAD = 0.6  # of an arm's length: how far its tip must be from the road, where that bends
 HEADING_M = 2.0  # the road's heading is taken from this far before a point to this far after it
 LEAST_ROAD_M = 5.0  # that must be left before the arms
 
@@ -49,7 +50,10 @@ def with_turning_places(roads: Roads, gates: GeometryArray, router: Router) -> R
         lines.append(line)
         kinds.append(kind)
     if lacking:
-        warn(f"{lacking} dead end(s) of the roads have no room for a turning place within roads.max_slope.")
+        warn(
+            f"Lorries must reverse out of {lacking} of the dead ends, where the ground is too steep or narrow for a "
+            "turning place. Grading, or a higher roads.max_slope, may make room."
+        )
     return Roads.of(lines, kinds, roads.width_m)
 
 
@@ -100,6 +104,10 @@ def _cost_of(place: TurningPlace, inward: shapely.Geometry, router: Router) -> f
     """Price a turning place. It is infinite if the place cannot be built, or would leave the road too steep."""
     costs = router.costs
     if not shapely.covers(costs.passable, place.arms).all():
+        return np.inf
+    tips = shapely.get_point(place.arms, -1)
+    lies_on_road = shapely.dwithin(inward, tips, LEAST_SPREAD * shapely.length(place.arms)).any()
+    if lies_on_road or shapely.intersects(costs.easements, place.arms).any():
         return np.inf
     cost = sum(map(router.cost, place.arms))
     if np.isfinite(cost) and place.from_tip_m and costs.grading_depth_m:  # no graded stretch may run into a junction

@@ -17,7 +17,7 @@ def propose_at_pitch(columns: Columns, pitch: float) -> Proposal:
     """Place rows at one pitch, at the offsets that fit the most tables within the boundary."""
     most_tables = -1
     for phase in range(0, PHASES, PHASES // OFFSETS):
-        runs, lanes = runs_between_lanes(columns, phase)
+        runs, lanes = runs_between_lanes(columns, phase, overhang=True)
         inside = [columns.inside(index) for run in runs for index in run]
         for offset in np.arange(OFFSETS) / OFFSETS * pitch:
             v = np.arange(columns.v[0] + offset + 1e-6, columns.v[-1], pitch)

@@ -41,14 +41,16 @@ def lane_steps(columns: Columns) -> int:
     return max(0, int(np.ceil(added_m / columns.u_step)))
 
 
-def runs_between_lanes(columns: Columns, phase: int) -> tuple[list[range], FloatArray]:
+def runs_between_lanes(columns: Columns, phase: int, overhang: bool = False) -> tuple[list[range], FloatArray]:
     """Cross the site from column `phase`, and leave a lane wherever the tables would be too far from a road.
 
-    Returns the column indices between each lane and the next, and the u of the lanes.
+    Returns the column indices between each lane and the next, and the u of the lanes. With `overhang`, the last run
+    goes on by one column, in which only a short table can stand.
     """
     reach_m = columns.area.design.config.roads.max_distance_m
     served_to, unserved_to = unserved_span(columns.area) or (np.inf, -np.inf)
     lane = lane_steps(columns)
+    count = columns.count + PHASES * overhang
     runs = []
     lanes = []
     start = phase
@@ -56,11 +58,11 @@ def runs_between_lanes(columns: Columns, phase: int) -> tuple[list[range], Float
         steps_to_lane = (served_to + reach_m - columns.u(start)) / columns.u_step
         steps_of_tables = steps_to_lane + PHASES / 2 - lane / 2
         stop = start + PHASES * max(1, int(steps_of_tables // PHASES))
-        runs.append(range(start, min(stop, columns.count), PHASES))
+        runs.append(range(start, min(stop, count), PHASES))
         start = stop + lane
         lanes.append(float(columns.u((stop - PHASES + start) / 2)))
         served_to = lanes[-1] + reach_m
-    runs.append(range(start, columns.count, PHASES))
+    runs.append(range(start, count, PHASES))
     return [run for run in runs if run], np.array(lanes)
 
 

@@ -40,5 +40,5 @@ def shade_cost(summary: Mapping[str, Any]) -> str:
     loss = summary["energy"]["losses"]["beam_shade"]
     return (
         f"beam shade costs {loss:.2%} of the year's light, and {shade['worst_beam_shade_loss']:.2%} on the worst "
-        f"tracker; some touches {counted(shade['shaded_tables'], 'tracker')} {shade['rule']}"
+        f"tracker; shade falls on {counted(shade['shaded_tables'], 'tracker')} {shade['rule']}"
     )

@@ -127,6 +127,11 @@ def test_a_side_of_the_ring_that_no_rack_needs_is_left_out_unless_it_has_a_gate(
     assert built_lines(with_gate).distance(shapely.Point(396, 150)) < 8
 
 
+def test_a_few_racks_in_a_corner_keep_only_the_shorter_way_round_from_the_gate():
+    roads = built_lines(planned((), np.array([[0.0, 100.0]]), racks_at((380, 30), (380, 40)), 50))
+    assert roads.length == pytest.approx(96 + 345, abs=25)
+
+
 def test_a_short_loop_is_kept_since_its_dead_ends_would_cost_more():
     near_every_side = racks_at(*[(x, y) for x in range(24, 390, 50) for y in (24, 276)], (24, 100), (24, 200))
     network = planned((), racks=racks_at(*near_every_side.centres, (376, 100), (376, 200)), max_distance_m=30)

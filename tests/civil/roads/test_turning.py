@@ -54,6 +54,12 @@ def test_on_a_side_slope_that_is_too_steep_for_a_square_arm_the_arm_slants():
     assert np.degrees(np.arctan2(north, east)) == pytest.approx(60)
 
 
+def test_no_arm_lies_in_an_easement():
+    easement = shapely.box(0, 55, 200, 100)
+    turning, _ = turned(line((2, 50), (150, 50)), router_of(easements=easement))
+    assert len(turning) and not shapely.intersects(easement, turning).any()
+
+
 def test_a_lorry_may_reverse_45_metres():
     assert not len(turned(line((2, 50), (46, 50)), router_of())[0])
     assert len(turned(line((2, 50), (48, 50)), router_of())[0])
@@ -63,4 +69,4 @@ def test_a_dead_end_with_no_room_is_warned_of():
     with collect_warnings() as warnings:
         turning, _ = turned(line((2, 50), (150, 50)), router_of(parcel=shapely.box(0, 40, 200, 60)))
     assert not len(turning)
-    assert warnings == ["1 dead end(s) of the roads have no room for a turning place within roads.max_slope."]
+    assert "must reverse out of 1 of the dead ends" in warnings[0]
