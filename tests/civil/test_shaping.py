@@ -1,3 +1,5 @@
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -77,3 +79,8 @@ def test_volumes_are_depths_times_the_area_of_a_cell():
 def test_side_slopes_leave_the_rim_of_the_grid_alone():
     sloped = with_side_slopes(np.pad([[1.0]], 1), 0.1)
     assert sloped.tolist() == [[0, 0, 0], [0, 1, 0], [0, 0, 0]]
+
+
+def test_the_disturbed_area_is_that_of_its_cells():
+    coarse = dataclasses.replace(LATTICE, cell_m=3)
+    assert Earthworks.of(coarse, np.eye(9)).disturbed_m2 == 81

@@ -138,3 +138,11 @@ def test_a_finalist_aims_lower_by_as_much_as_the_last_overshot_its_size(monkeypa
     sizes = Axis(SIZE, np.arange(300.0, 700, 10), 400, levels_off=True)
     first, second, *_ = finalists(searched(monkeypatch, best_at_500, overshooting, (sizes,)), SIZE)
     assert (first, second) == pytest.approx((500, 460), abs=10)
+
+
+def test_a_finalist_aims_a_little_over_the_least_yield(monkeypatch):
+    def flatter_holds_more(layout):
+        return 2000 - 20 * layout.tilt, 1000 + 5 * layout.tilt
+
+    search = searched(monkeypatch, flatter_holds_more, flatter_holds_more, aim=Aim("energy", 1059.95))
+    assert finalists(search) == [13]  # and not 12, whose 1,060 kWh/kWp are too close to call

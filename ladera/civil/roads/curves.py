@@ -10,7 +10,7 @@ from ladera.terrain.outlines import nearest_points, points_along
 LEAST_RADIUS_M = 10.0  # of the centre line
 CHORD_M = 4.0  # about a wheelbase. A lorry does not notice a shorter kink
 STEP_M = 1.0
-SAMPLED_SHARE = 0.92  # of its true curvature, that a corner shows if it falls between two points
+SAMPLED_SHARE = 0.92  # of its true curvature, that a sharp corner shows if it falls between two points
 BLURS_M = (4.0, 5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0)  # applied one after another, until the corners are round
 PUSHES = 8
 MOST_PUSH_GAIN = 8
@@ -32,7 +32,8 @@ def drivable(line: shapely.Geometry, passable: shapely.Geometry) -> shapely.Geom
     for blur_m in BLURS_M:
         along_m, points = points_along(line, STEP_M)
         step_m = along_m[1]
-        too_tight = curvature(points, step_m) > SAMPLED_SHARE / LEAST_RADIUS_M
+        shown_share = SAMPLED_SHARE if blur_m == BLURS_M[0] else 1.0  # the first blur leaves no sharp corner
+        too_tight = curvature(points, step_m) > shown_share / LEAST_RADIUS_M
         if not too_tight.any():
             break
         rounded = _rounded_inside(points, too_tight, blur_m / step_m, passable)

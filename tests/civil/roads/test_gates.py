@@ -50,6 +50,10 @@ def test_a_wanted_gate_is_at_the_nearest_point_of_the_fence_that_a_road_can_pass
     assert proposed(wanted=[(63, -30)], closed=shapely.box(60, -5, 126, 1))[1] == [52]  # the next node
 
 
+def test_two_wanted_gates_that_are_nearly_one_become_one():
+    assert proposed(wanted=[(60, -5), (75, -5), (100, -5)])[1] == [60, 100]
+
+
 def test_a_wanted_gate_with_no_road_near_it_moves_to_the_road():
     assert proposed(wanted=[(150, -30)], road=[line((4, 4), (60, 4))])[1] == [60]
 
