@@ -83,3 +83,8 @@ def test_the_metres_over_the_limit_are_counted():
     steepest, too_steep_m = Roads.of([ACROSS], ["lane"], 4.0).grades(ramp, 5.7)
     assert steepest == pytest.approx([11.31], abs=0.01)
     assert too_steep_m == pytest.approx([100], abs=2.5)
+
+
+def test_a_metre_in_an_easement_costs_33():
+    easement = shapely.box(95, 0, 105, 100)
+    assert router_of(avoided=easement, easements=easement).cost(ACROSS) == pytest.approx(190 + 10 * 33, rel=0.01)

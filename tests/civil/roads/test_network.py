@@ -152,3 +152,19 @@ def test_the_perimeter_road_goes_round_a_pond_on_the_boundary(kind):
     roads = built_lines(planned((), racks=along_the_west, max_distance_m=40, **{kind: pond}))
     assert not roads.intersects(pond.buffer(-2.5))  # the router works in cells of that size
     assert roads.length < 330
+
+
+@pytest.mark.parametrize(("width_m", "depth_m", "is_followed"), [(40, 20, False), (60, 20, True), (40, 35, True)])
+def test_the_perimeter_road_follows_only_a_large_bay(width_m, depth_m, is_followed):
+    parcel = LARGE.union(shapely.box(100, -depth_m, 100 + width_m, 0))
+    assert (perimeter_rings(parcel, 2.5)[0].bounds[1] < 0) == is_followed
+
+
+@pytest.mark.parametrize(("beyond_m", "pieces"), [(750, 1), (850, 2)])
+def test_a_part_that_cannot_be_joined_gets_a_gate_only_if_it_is_worth_800_metres_of_road(beyond_m, pieces):
+    racks = racks_at((20, 150), (380, 150))
+    racks.sizes[:] = 99, beyond_m / 50
+    rings, lanes = corridors(np.array([shapely.box(4, 4, 396, 296).exterior]), np.empty(0), LARGE)
+    router = router_of(racks, parcel=LARGE, closed=shapely.box(190, -10, 210, 310))
+    network = planned_network(router, rings, lanes, NO_GATES, NO_GATES)
+    assert len(network.pieces(network.built)) == pieces

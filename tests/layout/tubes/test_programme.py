@@ -85,3 +85,12 @@ def test_the_lowest_straight_tube_is_found_without_the_programme():
     assert tubes.fits.tolist() == [True, True, False, False]
     assert tubes.slope[[0, 1, 3]] == pytest.approx([0.05, 0, 0.15], abs=1e-6)
     assert tubes.tops(profiles)[:6] == pytest.approx([1, 1.5, 2, 1.4, 1.4, 1.4], abs=1e-5)
+
+
+def test_a_straight_tube_tilts_away_from_its_lowest_position_to_keep_every_reveal_in_range():
+    """It would be lowest if it lay level over the two humps. But its last pile stands in a dip."""
+    floor = [-np.inf, -np.inf, 1.4, -np.inf, 1.4, -np.inf, -np.inf]
+    profiles = profiles_of([0, 0, -0.3], floor=floor)
+    tubes = lowest_straight_tubes(profiles, np.zeros(1), STRAIGHT._replace(reveal=RevealRange(1.0, 1.68)))
+    assert tubes.fits.tolist() == [True]
+    assert tubes.slope == pytest.approx([-0.004], abs=1e-5)
