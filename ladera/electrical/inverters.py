@@ -13,6 +13,7 @@ from ladera.structures.east_west import RIDGE_GAP_M
 
 LEVEL_DEG = 10.0  # flush modules that slope less than this get much the same light, whichever way they face
 CONDUCTORS = 2  # plus and minus
+TIE_BREAK_M = (0.031, 0.017)  # off a zone's centre, so that rounding never chooses between two tables beside it
 STRING_END_SHARE = 0.25  # of a table's length: the mean distance from its middle to the end of a string
 
 
@@ -130,7 +131,7 @@ def _middle_tables(xy: FloatArray, modules: IntArray, zone: IntArray) -> IntArra
     """Find the table of each zone that is nearest to the centre of its modules."""
     zone_modules = np.bincount(zone, modules)
     centres = np.column_stack([np.bincount(zone, modules * axis) / zone_modules for axis in xy.T])
-    from_centre_m = np.abs(xy - centres[zone]).sum(axis=1)
+    from_centre_m = np.abs(xy - centres[zone] - TIE_BREAK_M).sum(axis=1)
     nearest_first = np.lexsort((from_centre_m, zone))
     first_of_zone = np.searchsorted(zone[nearest_first], np.arange(len(centres)))
     return nearest_first[first_of_zone]

@@ -22,6 +22,7 @@ MV_ROAD_CELLS = 0.7
 MV_MARGIN_M = 30.0  # around the parcel
 MOST_MV_CELLS = 4e6
 SEARCH_CELLS = 8  # how far a trench's end may move, out from under a table
+SNAP_M = 3.0
 SHORTEST_M = 0.01
 # The margin around a station's inverters, in m, and whether a cable may leave its field. These are tried in turn.
 LV_SEARCHES = ((30.0, False), (300.0, False), (300.0, True))
@@ -146,7 +147,8 @@ def _grown_from(root: int, goals: list[int], costs: PathCosts) -> list[IntArray 
 
 
 def _around(points: FloatArray, margin_m: float) -> Bounds:
-    west, south = points.min(axis=0) - margin_m
+    """Find a box around some points. Its corner is snapped, so that a route does not change as files round them."""
+    west, south = (points.min(axis=0) - margin_m) // SNAP_M * SNAP_M
     east, north = points.max(axis=0) + margin_m
     return float(west), float(south), float(east), float(north)
 

@@ -92,7 +92,7 @@ class Gateway:
 
     def _bring_to_fence(self, network: Network, piece: BoolArray) -> None:
         """Join a piece that lies inside the field to the fence, if a road can be driven there."""
-        nodes = network.nodes(np.pad(piece, (0, len(network.built) - len(piece))))
+        nodes = network.nodes(network.padded(piece))
         if len(self.entries) and not len(self._nodes_at_fence(network, nodes)):
             link = self.router.route(network.places[nodes], self.entries)
             if link:

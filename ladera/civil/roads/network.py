@@ -28,21 +28,27 @@ class Network:
         self.kinds = np.empty(0, object)
         self.surcharge = np.empty(0)  # for slope and water; infinite where no road may go
         self.built = np.empty(0, bool)
+        self.is_routed = np.empty(0, bool)  # as against lying in a corridor that the tables left free
         self.kept = np.empty(0, int)  # the nodes that must stay on the network, since they have a gate
 
-    def add(self, line: shapely.Geometry, kind: str, may_be_blocked: bool = False) -> None:
+    def add(self, line: shapely.Geometry, kind: str, is_corridor: bool = False) -> None:
         """Add a line. It joins others only at its ends, and only where they have a node.
 
-        Edges that are too steep are not built. Nor, if the line `may_be_blocked`, are those that leave passable ground.
+        Edges that are too steep are not built. Nor are those of a corridor that leave passable ground.
         """
         vertices = shapely.get_coordinates(shapely.segmentize(line, EDGE_M))
         nodes = self._nodes_at(vertices)
-        surcharge = self._surcharges(line, vertices, may_be_blocked)
+        surcharge = self._surcharges(line, vertices, is_corridor)
         self._serving = vstack([self._serving, self._within_reach(vertices)], format="csr")
         self.ends = np.vstack([self.ends, np.column_stack([nodes[:-1], nodes[1:]])])
         self.kinds = np.append(self.kinds, [kind] * len(surcharge))
         self.surcharge = np.append(self.surcharge, surcharge)
         self.built = np.append(self.built, np.isfinite(surcharge))
+        self.is_routed = np.append(self.is_routed, np.full(len(surcharge), not is_corridor))
+
+    def padded(self, edges: BoolArray) -> BoolArray:
+        """Lengthen a set of edges that was made before the last were added."""
+        return np.pad(edges, (0, len(self.built) - len(edges)))
 
     def keep_nodes_near(self, gates: FloatArray) -> None:
         """Keep the nearest built node to each of these points on the network."""
@@ -77,6 +83,10 @@ class Network:
     def served(self, edges: BoolArray) -> BoolArray:
         """Find the racks that these edges serve."""
         return self._serving.T @ edges
+
+    def serves_alone(self, edges: BoolArray) -> BoolArray:
+        """Find the racks that these edges serve, and no other built edge does."""
+        return self.served(edges) & ~self.served(self.built & ~edges)
 
     def pieces(self, edges: BoolArray) -> list[BoolArray]:
         """Divide a set of edges into its connected parts, the longest first."""
@@ -182,13 +192,13 @@ class Network:
         self.places[nodes] = places
         return np.array(nodes)
 
-    def _surcharges(self, line: shapely.Geometry, vertices: FloatArray, may_be_blocked: bool) -> FloatArray:
+    def _surcharges(self, line: shapely.Geometry, vertices: FloatArray, is_corridor: bool) -> FloatArray:
         """Share a line's surcharges among the edges between its vertices."""
         edges = shapely.linestrings(np.stack([vertices[:-1], vertices[1:]], axis=1))
         along_m, surcharge = self._costs.surcharges(line)
         edge_ends_m = shapely.length(edges).cumsum()
         edge = np.searchsorted(edge_ends_m[:-1], along_m)
-        is_passable = not may_be_blocked or shapely.covers(self._costs.passable, edges)
+        is_passable = not is_corridor or shapely.covers(self._costs.passable, edges)
         return np.where(is_passable, np.bincount(edge, surcharge, len(edges)), np.inf)
 
     def _within_reach(self, vertices: FloatArray) -> csr_array:

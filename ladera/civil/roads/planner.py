@@ -8,6 +8,7 @@ from ladera.civil.roads.costs import AVOIDED_COST, DEAD_END_COST, GATE_COST
 from ladera.civil.roads.curves import drivable
 from ladera.civil.roads.network import Network
 from ladera.civil.roads.router import Router
+from ladera.civil.roads.second_thoughts import reconsider
 from ladera.civil.roads.spurs import add_spurs
 from ladera.runtime.progress import check_cancelled
 from ladera.terrain.land import NEAR_WATER_M
@@ -35,19 +36,25 @@ def planned_network(
     network = Network(router.costs, router.racks.centres)
     for kind, lines in (("perimeter", rings), ("lane", lanes)):
         for line in lines:
-            network.add(drivable(line, router.costs.passable), kind, may_be_blocked=True)
+            network.add(drivable(line, router.costs.passable), kind, is_corridor=True)
     network.keep_nodes_near(gates)
     for lane in reversed(network.pieces(network.built & (network.kinds == "lane"))):
         network.drop_if_needless(lane)
     _mend_bad_stretches(network, router)
     complete(network, router, entries)
     _open_needless_loops(network)
+    reconsider(network, router, network.idle(), lambda: complete(network, router, entries))
+    reconsider(network, router, network.is_routed, lambda: _serve_all(network, router, entries))
     return network
 
 
 def complete(network: Network, router: Router, entries: FloatArray) -> None:
     """Join a network's pieces, give it spurs to the racks that it does not serve, and trim its dead ends."""
     _join_pieces(network, router)
+    _serve_all(network, router, entries)
+
+
+def _serve_all(network: Network, router: Router, entries: FloatArray) -> None:
     _drop_pieces_not_worth_a_gate(network, router)
     add_spurs(network, router, entries)
     network.trim_dead_ends()
@@ -59,8 +66,7 @@ def _mend_bad_stretches(network: Network, router: Router) -> None:
     dear = network.pieces(network.built & (network.surcharge > 0))
     for stretch in sorted(blocked + dear, key=lambda edges: -network.surcharge[edges].sum()):
         check_cancelled()
-        edges_added = len(network.built) - len(stretch)
-        _mend(network, router, np.pad(stretch, (0, edges_added)))
+        _mend(network, router, network.padded(stretch))
 
 
 def _mend(network: Network, router: Router, stretch: BoolArray) -> None:
@@ -118,8 +124,7 @@ def _drop_pieces_not_worth_a_gate(network: Network, router: Router) -> None:
     """A piece that cannot be joined to the rest needs a gate of its own. Keep it only if enough racks depend on it."""
 
     def own_racks(piece: BoolArray) -> float:
-        only_by_it = network.served(piece) & ~network.served(network.built & ~piece)
-        return float(router.racks.sizes[only_by_it].sum())
+        return float(router.racks.sizes[network.serves_alone(piece)].sum())
 
     while len(pieces := network.pieces(network.built)) > 1:
         without_gate = [piece for piece in pieces if not np.isin(network.kept, network.nodes(piece)).any()]

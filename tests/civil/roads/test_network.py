@@ -5,7 +5,8 @@ import shapely
 from ladera.civil.roads.corridors import corridors
 from ladera.civil.roads.network import Network
 from ladera.civil.roads.perimeter import perimeter_rings
-from ladera.civil.roads.planner import planned_network
+from ladera.civil.roads.planner import complete, planned_network
+from ladera.civil.roads.second_thoughts import reconsider
 from ladera.civil.roads.spurs import add_spurs
 from tests.civil.roads.scenes import costs_of, line, places, racks_at, router_of
 
@@ -15,7 +16,7 @@ NO_GATES = np.empty((0, 2))
 def network_of(lines, centres, **ground):
     network = Network(costs_of(max_distance_m=20, **ground), np.array(centres, float))
     for each in lines:
-        network.add(each, "lane", may_be_blocked=True)
+        network.add(each, "lane", is_corridor=True)
     return network
 
 
@@ -168,3 +169,13 @@ def test_a_part_that_cannot_be_joined_gets_a_gate_only_if_it_is_worth_800_metres
     router = router_of(racks, parcel=LARGE, closed=shapely.box(190, -10, 210, 310))
     network = planned_network(router, rings, lanes, NO_GATES, NO_GATES)
     assert len(network.pieces(network.built)) == pieces
+
+
+def test_a_short_spur_replaces_a_long_way_round_that_serves_nothing():
+    router = router_of(racks_at((20, 20), (150, 20), size=4), parcel=LARGE, max_distance_m=30)
+    network = Network(router.costs, router.racks.centres)
+    network.add(line((20, 4), (20, 280), (150, 280), (150, 30)), "perimeter", is_corridor=True)
+    network.kept = np.array([0])
+    reconsider(network, router, network.idle(), lambda: complete(network, router, NO_GATES))
+    assert network.served(network.built).all()
+    assert built_lines(network).length < 200
