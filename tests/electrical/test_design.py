@@ -258,8 +258,9 @@ def test_extremes_come_from_real_weather_only():
 
 
 def test_with_no_weather_strings_are_sized_for_the_customary_extremes():
+    equipment = {key: value for key, value in EQUIPMENT.items() if not key.startswith("electrical.")}
     with collect_warnings():
-        limits = design_electrical(500, None, None, load_config(None, EQUIPMENT)).limits
+        limits = design_electrical(500, None, None, load_config(None, equipment)).limits
     assert (limits.coldest_cell_c, limits.hottest_cell_c) == (-10, 70)
 
 

@@ -9,14 +9,14 @@ import shapely
 
 from ladera.errors import NoResultError
 from ladera.optimiser import search as module
-from ladera.optimiser.aim import Aim
-from ladera.optimiser.axes import AISLE, SIZE, TILT, Axis
+from ladera.optimiser.aim import Aim, Performance
+from ladera.optimiser.axes import AISLE, RATIO, SIZE, TILT, Axis
 from ladera.optimiser.families import Family
 from ladera.optimiser.forecast import Forecast
 from ladera.optimiser.quick_model import Figures
 from ladera.optimiser.row_fit import RowFit
 from ladera.optimiser.search import Search
-from ladera.optimiser.table import designs_table, frontiers_of
+from ladera.optimiser.table import _figures, designs_table, frontiers_of
 from tests.sites import area_of, plane, site_of
 
 AREA = area_of(site_of(plane()))  # at a tilt of 25°
@@ -146,3 +146,27 @@ def test_a_finalist_aims_a_little_over_the_least_yield(monkeypatch):
 
     search = searched(monkeypatch, flatter_holds_more, flatter_holds_more, aim=Aim("energy", 1059.95))
     assert finalists(search) == [13]  # and not 12, whose 1,060 kWh/kWp are too close to call
+
+
+def test_a_kind_of_spacing_that_no_plan_has_tried_gets_one_per_cent_of_credit(monkeypatch):
+    aisles = Axis(AISLE, np.array([4.0, 5]), 2)
+    for share, planned in ((0.995, 1), (0.985, 0)):
+
+        def truth(layout, share=share):
+            return 1000, 1000 * (share if layout.pitch_m else 1)
+
+        assert len(finalists(searched(monkeypatch, truth, truth, (aisles,)))) == planned
+
+
+def test_the_frontier_is_drawn_at_the_winners_ratio(monkeypatch):
+    ratios = Axis(RATIO, np.array([1.0, AREA.design.config.inverter.dc_ac_ratio, 1.8]), 3)
+    search = searched(monkeypatch, peak_at(25), peak_at(25), (Axis(TILT, np.array([15.0]), 1), ratios))
+    search.forecasts[0].logs[1] += np.log([1.5, 1, 0.5])
+    (frontier,) = frontiers_of(search, search.forecasts).values()
+    assert frontier == pytest.approx(np.array([peak_at(25)(SimpleNamespace(tilt=15))]))
+
+
+def test_the_table_gives_the_figure_of_the_goal():
+    design = Performance(10, 1500, 600, 0.5)
+    assert _figures(design, Aim("npv"), False) == {"dc_kwp": 10, "annual_mwh": 15, "kwh_per_kwp": 1500, "npv": 1500}
+    assert _figures(design, Aim("lcoe"), True) == {"dc_kwp": 10, "clear_sky_mwh": 15, "lcoe": 0.8}

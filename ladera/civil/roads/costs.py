@@ -19,6 +19,7 @@ AVOIDED_COST = 12.0  # for each metre in an easement or near water. To cross a s
 EASEMENT_COST = 20.0  # more, for each metre in an easement: a crossing needs its owner's consent, and often a slab
 GATE_COST = 800.0  # for a second gate to one field, with the way to it from the public road
 DEAD_END_COST = 130.0  # for its turning place
+GRADE_MARGIN = 0.985  # of the limit, since a line is sampled at other points once a junction splits it
 TOUCHING_M = 0.01  # a road's edge may touch the boundary
 
 
@@ -78,7 +79,7 @@ class RoadCosts:
         infinite where the road is too steep to be built.
         """
         along_m, points = points_along(line, SAMPLE_M)
-        is_steep = grades_at(self.ground, along_m, points) > self.limits.max_slope
+        is_steep = grades_at(self.ground, along_m, points) > GRADE_MARGIN * self.limits.max_slope
         is_avoided = shapely.contains_xy(self.avoided, *points.T)
         per_metre = STEEP_COST * is_steep + AVOIDED_COST * is_avoided
         per_metre += EASEMENT_COST * shapely.contains_xy(self.easements, *points.T)

@@ -5,7 +5,7 @@ import shapely
 from ladera.civil.roads.corridors import corridors
 from ladera.civil.roads.network import Network
 from ladera.civil.roads.perimeter import perimeter_rings
-from ladera.civil.roads.planner import complete, planned_network
+from ladera.civil.roads.planner import _mend_bad_stretches, _open_loop, complete, planned_network
 from ladera.civil.roads.second_thoughts import reconsider
 from ladera.civil.roads.spurs import add_spurs
 from tests.civil.roads.scenes import costs_of, line, places, racks_at, router_of
@@ -179,3 +179,44 @@ def test_a_short_spur_replaces_a_long_way_round_that_serves_nothing():
     reconsider(network, router, network.idle(), lambda: complete(network, router, NO_GATES))
     assert network.served(network.built).all()
     assert built_lines(network).length < 200
+
+
+def loop_of(length_m, width_m=16):
+    """A long loop, with racks along its south side and a gate at each end of that."""
+    network = Network(costs_of(parcel=shapely.box(0, 0, 900, 900), max_distance_m=20), np.array([[50.0, -10]]))
+    east = 10 + length_m
+    network.add(line((10, 5), (east, 5)), "perimeter")
+    network.add(line((10, 5), (10, 5 + width_m), (east, 5 + width_m), (east, 5)), "lane")
+    network.kept = np.array([0, network.ends[network.kinds == "perimeter"][-1, 1]])
+    return network
+
+
+@pytest.mark.parametrize(("length_m", "is_opened"), [(240, False), (256, True)])
+def test_a_loop_is_opened_if_that_saves_two_turning_places_and_the_way_round(length_m, is_opened):
+    """It saves its length and 32 m, against 260 m and 8% of the length."""
+    network = loop_of(length_m)
+    _open_loop(network, network.kinds == "lane")
+    assert network.built.all() != is_opened
+
+
+@pytest.mark.parametrize(("gap_m", "is_opened"), [(280, False), (400, True)])
+def test_a_loop_whose_opening_leaves_two_dead_ends_must_save_both(gap_m, is_opened):
+    racks = np.array([[10.0, 120], [10 + gap_m, 120]])
+    network = Network(costs_of(parcel=shapely.box(0, 0, 900, 900), max_distance_m=20), racks)
+    network.add(line((10, 5), (10, 105), (10 + gap_m, 105), (10 + gap_m, 5), (10, 5)), "perimeter")
+    network.kept = np.array([0])
+    middles = network.places[network.ends].mean(axis=1)
+    _open_loop(network, middles[:, 1] == 105)
+    assert network.built.all() != is_opened
+
+
+@pytest.mark.parametrize(("wet_m", "is_left_out"), [(12, False), (30, False), (44, True)])
+def test_a_wet_stretch_of_a_loop_is_left_out_if_it_costs_more_than_three_turning_places(wet_m, is_left_out):
+    parcel = shapely.box(0, 0, 400, 300).difference(shapely.box(10, 10, 390, 290))
+    wet = shapely.box(200, -9, 200 + wet_m, 20)
+    racks = racks_at(*[(x, y) for x in range(20, 390, 40) for y in (50, 250)], (20, 150), (380, 150))
+    router = router_of(racks, parcel=parcel, avoided=wet, max_distance_m=70)
+    network = Network(router.costs, router.racks.centres)
+    network.add(shapely.box(5, 5, 395, 295).exterior, "perimeter", is_corridor=True)
+    _mend_bad_stretches(network, router)
+    assert (built_lines(network).intersection(wet).length < 2) == is_left_out

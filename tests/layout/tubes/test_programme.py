@@ -94,3 +94,12 @@ def test_a_straight_tube_tilts_away_from_its_lowest_position_to_keep_every_revea
     tubes = lowest_straight_tubes(profiles, np.zeros(1), STRAIGHT._replace(reveal=RevealRange(1.0, 1.68)))
     assert tubes.fits.tolist() == [True]
     assert tubes.slope == pytest.approx([-0.004], abs=1e-5)
+
+
+def test_even_a_short_tube_bends_before_it_moves_ground():
+    """With piles 0.4 m apart, a bend of 0.1 spares only 2 cm of earth."""
+    profiles = profiles_of([0, 0.51, 0])
+    close = Profiles(
+        profiles.piles, profiles.pile_place / 25, profiles.pile_ground, profiles.node_place / 25, profiles.node_floor
+    )
+    assert optimal_tops(close, BENDING, NO_LINKS) == pytest.approx([1.5, 1.51, 1.5])
