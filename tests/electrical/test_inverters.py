@@ -5,7 +5,7 @@ import pytest
 
 from ladera.config import Config
 from ladera.electrical.collection import _trench_cell_m, _warn_of_overload
-from ladera.electrical.design import _warn_of_ratio
+from ladera.electrical.design import _string_range, _warn_of_ratio
 from ladera.electrical.inverters import Capacity, facings_of, place_inverters
 from ladera.electrical.strings import StringLimits, string_layout_of
 from ladera.errors import collect_warnings
@@ -94,3 +94,7 @@ def test_only_a_station_over_its_rating_is_warned_of():
 def test_trenches_are_routed_on_cells_that_fit_the_aisle(aisle_m, cell_m):
     design = area_of(site_of(plane()), tilt=0, pitch=4.576 + aisle_m).design
     assert _trench_cell_m(design) == pytest.approx(cell_m)
+
+
+def test_strings_for_a_small_inverter_may_still_be_long_enough_to_wire_any_count():
+    assert _string_range(LIMITS, 10, Config()) == (14, 27)
