@@ -56,6 +56,7 @@ def test_no_design_of_a_grid_has_more_energy_at_the_least_yield(most_energy, def
     assert most_energy.summary["optimum"]["default"]["annual_mwh"] == default["energy"]["annual_mwh"]
 
 
+@pytest.mark.slow
 def test_no_design_of_a_grid_has_a_lower_lcoe(site, grid):
     found = ladera.optimize(*site, goal="lcoe", weather=WEATHER, settings=PRICES)
     assert found.summary["finance"]["lcoe"] <= min(each["finance"]["lcoe"] for each in grid)
@@ -106,6 +107,7 @@ def test_a_target_is_reached_with_rows_as_wide_as_it_allows(site, default):
     assert found["layout"]["gcr"] < 0.9 * default["layout"]["gcr"]
 
 
+@pytest.mark.slow
 def test_a_small_grid_connection_and_priced_inverters_set_the_size_and_the_ratio(site):
     settings = PRICES | {"energy.export_limit_kw": 100, "finance.cost_per_inverter_kw": 80}
     found = ladera.optimise(*site, goal="npv", weather=WEATHER, settings=settings, tilt=28).summary

@@ -165,6 +165,7 @@ def judged(name, folder, **options):
     return plan, refereed(*files, plan.write(folder) / "tables.geojson", f"--design-hour={hour}")
 
 
+@pytest.mark.slow
 def test_an_independent_checker_finds_no_fault_on_the_sample_site(tmp_path):
     plan, verdict = judged("sample", tmp_path, setback=130)
     assert not any(verdict["faults"].values())

@@ -108,6 +108,7 @@ def test_adaptive_is_never_worse_on_planes(ground):
     assert adaptive >= max(others)
 
 
+@pytest.mark.slow
 def test_adaptive_beats_one_pitch_on_hills_and_lift_adds_to_it():
     site = site_of(hills(3), shapely.box(-150, -130, 150, 130))
     unlifted = layout_of(site, BARE | {"table.max_lift_m": 0})

@@ -79,6 +79,7 @@ def test_a_module_awaits_compiling_until_its_kernels_are_on_disk(tmp_path):
 
 
 @pytest.mark.parametrize("prefix", ["", UNKNOWN_NUMBA], ids=["this numba", "an untested one"])
+@pytest.mark.slow
 def test_the_cache_of_an_earlier_version_may_name_a_class_that_is_gone(tmp_path, prefix):
     for name in ("Pair", "Couple"):
         callee = CALLEE.format(factor=2, sign="+", fields="first second")

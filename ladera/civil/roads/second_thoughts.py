@@ -22,9 +22,10 @@ def reconsider(network: Network, router: Router, doubtful: BoolArray, serve_agai
         check_cancelled()
         before = network.built.copy()
         cost_before = _cost_of(network, router)
+        gates_before = _gates_needed(network)
         network.built &= ~network.padded(stretch)
         serve_again()
-        if _cost_of(network, router) >= cost_before:
+        if _gates_needed(network) > gates_before or _cost_of(network, router) >= cost_before:
             network.built = network.padded(before)
 
 
@@ -47,12 +48,17 @@ def _cost_of(network: Network, router: Router) -> float:
     degrees = network.degrees(built)
     degrees[network.kept] += 1
     cost = _edges_cost(network, router, built) + unserved_cost + DEAD_END_COST * np.count_nonzero(degrees == 1)
+    cost += GATE_COST * _gates_needed(network)
     gates_in_use = 0
     for piece in network.pieces(built):
         gates = np.isin(network.kept, network.nodes(piece)).sum()
-        cost += 0 if gates else GATE_COST
         gates_in_use += gates if network.serves_alone(piece).any() else 0
     return float(cost + LOST_GATE_COST * (len(network.kept) - gates_in_use))
+
+
+def _gates_needed(network: Network) -> int:
+    """Count the pieces that have none of the user's gates. No saving is worth one more of those."""
+    return sum(not np.isin(network.kept, network.nodes(piece)).any() for piece in network.pieces(network.built))
 
 
 def _edges_cost(network: Network, router: Router, edges: BoolArray) -> float:

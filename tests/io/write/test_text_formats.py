@@ -57,6 +57,7 @@ def test_a_site_on_the_antimeridian_is_written_and_checked_in_one_piece(tmp_path
     assert ladera.check(None, tmp_path / "tables.geojson").faults.empty
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_bytes(tmp_path):
     for name in "ab":
         ladera.plan(DEM, parcel(60, 40), spacing="block").write(tmp_path / name)
