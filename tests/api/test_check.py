@@ -59,6 +59,7 @@ def footprints(count=3, pitch=12.0):
         *((kind, "layout.dxf") for kind in ("fixed", "tracker")),
     ],
 )
+@pytest.mark.slow
 def test_an_untouched_export_gives_its_own_summary(kind, name):
     planned = plan_of(kind).summary
     result = ladera.check(dem_of(kind), folder_of(kind) / name, ghi=SITES[kind].get("ghi"))

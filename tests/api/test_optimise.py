@@ -18,6 +18,8 @@ from ladera.terrain.frame import Frame
 from tests.energy.scenes import GREENSBORO
 from tests.sites import hills, write_dem, write_shapes
 
+pytestmark = pytest.mark.slow
+
 FRAME, WEATHER = Frame(36.1, -79.95), str(GREENSBORO[0])
 PRICES = {"finance.cost_per_kwp": 650, "finance.cost_per_land_ha": 60_000, "finance.export_tariff": 0.05}
 
@@ -56,7 +58,6 @@ def test_no_design_of_a_grid_has_more_energy_at_the_least_yield(most_energy, def
     assert most_energy.summary["optimum"]["default"]["annual_mwh"] == default["energy"]["annual_mwh"]
 
 
-@pytest.mark.slow
 def test_no_design_of_a_grid_has_a_lower_lcoe(site, grid):
     found = ladera.optimize(*site, goal="lcoe", weather=WEATHER, settings=PRICES)
     assert found.summary["finance"]["lcoe"] <= min(each["finance"]["lcoe"] for each in grid)
@@ -69,7 +70,6 @@ def test_a_plan_says_about_what_its_rule_costs(site, default):
     assert closer["kwh_per_kwp"] / default["energy"]["kwh_per_kwp"] == pytest.approx(1 + cost["yield_change"], rel=0.01)
 
 
-@pytest.mark.slow
 def test_the_winner_is_written_whole_and_its_flags_plan_it_again(site, most_energy, tmp_path, capsys):
     folder = most_energy.write(tmp_path / "best")
     designs, page = pd.read_csv(folder / "designs.csv"), (folder / "report.html").read_text(encoding="utf-8")
@@ -107,7 +107,6 @@ def test_a_target_is_reached_with_rows_as_wide_as_it_allows(site, default):
     assert found["layout"]["gcr"] < 0.9 * default["layout"]["gcr"]
 
 
-@pytest.mark.slow
 def test_a_small_grid_connection_and_priced_inverters_set_the_size_and_the_ratio(site):
     settings = PRICES | {"energy.export_limit_kw": 100, "finance.cost_per_inverter_kw": 80}
     found = ladera.optimise(*site, goal="npv", weather=WEATHER, settings=settings, tilt=28).summary
@@ -120,7 +119,6 @@ def test_a_small_grid_connection_and_priced_inverters_set_the_size_and_the_ratio
     ("limit", "fix"),
     [("--min-yield-share=1.3", "--min-yield-share from 1.3 to 1.0"), ("--target-kwp=5000", "--target-kwp from 5,000")],
 )
-@pytest.mark.slow
 def test_limits_that_nothing_meets_exit_1_with_the_nearest_design(site, tmp_path, capsys, limit, fix):
     assert main(["optimise", *site, "--ghi=1570", "--tilt=25", limit, "-o", str(tmp_path / "out")]) == 1
     (line,) = capsys.readouterr().err.splitlines()
@@ -150,7 +148,6 @@ def test_it_can_be_cancelled_while_it_ranks(site):
         ladera.optimise(*site, gcr=0.5, cancel=cancel, progress=lambda name, _: "Ranking" in name and cancel.set())
 
 
-@pytest.mark.slow
 def test_neither_a_plan_nor_the_search_imports_dask():
     code = "import sys, ladera; ladera.plan, ladera.optimise; sys.exit('dask' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

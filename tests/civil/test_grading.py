@@ -85,6 +85,7 @@ def test_the_drawing_has_finished_contours_on_the_finished_ground(graded):
 
 
 @pytest.mark.parametrize("reseat", [False, True])
+@pytest.mark.slow
 def test_check_finds_the_bays_and_the_finished_ground_in_the_folder(graded, files, reseat):
     plan, folder, _ = graded
     checked = ladera.check(files[0], folder / "tables.geojson", ghi=1500, reseat=reseat)

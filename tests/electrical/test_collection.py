@@ -106,6 +106,7 @@ def test_check_keeps_the_site_plan(planned, site):
     assert not any(checked["faults"].values())
 
 
+@pytest.mark.slow
 def test_compare_gives_each_spacing_the_yield_that_it_has_alone(site, tmp_path):
     small = site | {"parcel": write_shapes(tmp_path / "small.geojson", [shapely.box(-110, -40, -20, 40)], FRAME)}
     compared = ladera.plan(**small, tilt=25, pitch=9, compare=True).summary["comparison"]

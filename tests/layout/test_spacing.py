@@ -50,6 +50,7 @@ def test_on_a_plane_the_equations_give_the_calculators_pitch_and_need_no_repair(
 
 
 @pytest.mark.parametrize("seed", [1, 3])
+@pytest.mark.slow
 def test_block_spacing_has_one_pitch_a_subset_clear_aisles_and_nearly_the_adaptive_count(seed):
     site, settings = site_of(hills(seed, 0.05), shapely.box(-150, -130, 150, 130)), {"roads.width_m": 0}
     area = area_of(site, settings, spacing="block")
@@ -67,6 +68,7 @@ def test_block_spacing_has_one_pitch_a_subset_clear_aisles_and_nearly_the_adapti
 
 
 @pytest.mark.parametrize(("latitude", "options"), [(62, {}), (68, {}), (-56, {}), (50, {"design_hour": 12})])
+@pytest.mark.slow
 def test_rows_stay_rows_under_a_rule_near_noon(latitude, options):
     with collect_warnings():
         area = area_of(site_of(hills(2, 0.02), shapely.box(-150, -130, 150, 130), latitude), BARE, **options)
@@ -165,6 +167,7 @@ def test_a_site_with_no_room_says_so(site, spacing):
 
 @pytest.mark.parametrize("structure", ["east-west", "coplanar"])
 @pytest.mark.parametrize("spacing", ["adaptive", "block"])
+@pytest.mark.slow
 def test_other_structures_are_as_sound_on_hills(structure, spacing):
     area = area_of(site_of(hills(2)), {}, structure=structure, spacing=spacing)
     layout = lay_out(area)

@@ -49,6 +49,7 @@ def test_a_cached_kernel_is_reused_until_anything_in_it_changes(tmp_path):
 UNKNOWN_NUMBA = "import sys, numba\nnumba.__version__ = '9.0.0'\n"
 
 
+@pytest.mark.slow
 def test_an_untested_numba_is_left_unpatched_and_still_caches(tmp_path):
     (tmp_path / "callee.py").write_text(CALLEE.format(factor=2, sign="+", fields="first second"))
     (tmp_path / "caller.py").write_text(UNKNOWN_NUMBA + CALLER + "print('ladera.runtime.tuned_numba' in sys.modules)")

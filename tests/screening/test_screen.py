@@ -110,6 +110,7 @@ def test_a_bad_parcel_gets_a_reason_and_stops_nothing(folder, cluster, tmp_path,
 @pytest.mark.parametrize(
     "options", [{}, {"structure": "tracker"}, {"structure": "east-west"}, {"gcr": 0.4, "tilt": "best"}]
 )
+@pytest.mark.slow
 def test_an_estimate_is_near_the_full_plan(folder, options):
     config = load_config(None, PRICES, options)
     region, parcels = read_region(folder / "dem.tif", folder / "mixed.gpkg", WEATHER[1], None, (), (), (), config)

@@ -21,6 +21,8 @@ from tests.io.read.equipment.samples import OND, PAN
 from tests.io.read.shapes import forms as shape_forms
 from tests.io.read.shapes.forms import field, geojson_text, kml_text, saved
 
+pytestmark = pytest.mark.slow
+
 ROUNDS = int(os.environ.get("LADERA_FUZZ_ROUNDS", "25"))
 SPLINTERS = [*b'nan inf 1e999 1e30 -1 0 null [] {} " , ; ( ) < > . - \xff \x00'.split(), b"", b"\n", b" ", b"9" * 30]
 

@@ -74,6 +74,7 @@ def test_a_state_plane_drawing_is_in_feet_and_its_arrow_points_to_true_north(tmp
 
 
 @pytest.mark.parametrize(("code", "units"), [(32617, 6), (2264, 21), (2273, 2)])
+@pytest.mark.slow
 def test_the_drawing_states_its_unit_and_has_a_prj_file(code, units, tmp_path):
     out = in_crs(f"EPSG:{code}").write(tmp_path)
     assert ezdxf.readfile(out / "layout.dxf").units == units
@@ -81,6 +82,7 @@ def test_the_drawing_states_its_unit_and_has_a_prj_file(code, units, tmp_path):
 
 
 @pytest.mark.parametrize(("asked", "used"), [(5513, 5514), (8044, 32633)])
+@pytest.mark.slow
 def test_a_left_handed_system_does_not_mirror_the_drawing(asked, used, tmp_path):
     roof = gpd.GeoSeries([shapely.box(14.4, 50.08, 14.4005, 50.0803)], crs=4326)
     plan = ladera.plan(None, roof, output_crs=f"EPSG:{asked}", gcr=0.4, settings={"roof.height_m": 5})

@@ -72,6 +72,7 @@ def test_the_schema_judges_the_pv_tags_too(data):
 
 
 @pytest.mark.parametrize("kind", SITES)
+@pytest.mark.slow
 def test_pvcollada_1_has_each_table_in_place(kind):
     document, wanted = etree.parse(folder_of(kind) / "layout.pvc"), local_corners(kind)
     marks = document.findall(".//{*}tracker_parameters" if kind == "tracker" else ".//{*}frame_parameters")
