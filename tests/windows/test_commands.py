@@ -1,6 +1,7 @@
 """The commands give on Windows what they give on Linux, in a folder with spaces and accents."""
 
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -64,6 +65,15 @@ def leaves(value, path=""):
     return {name: leaf for key, branch in branches for name, leaf in leaves(branch, f"{path}/{key}").items()}
 
 
+def assert_same_to_the_last_digit(ours, theirs):
+    """The texts are equal, but a decimal number may have been rounded the other way."""
+    our_parts, their_parts = (re.split(r"(-?\d+\.\d+)", text) for text in (ours, theirs))
+    assert our_parts[::2] == their_parts[::2]
+    for pair in zip(our_parts[1::2], their_parts[1::2], strict=True):
+        decimals = max(len(number.partition(".")[2]) for number in pair)
+        assert abs(float(pair[0]) - float(pair[1])) < 1.5 * 10**-decimals
+
+
 def same_summary(folders, name):
     """Counts and texts must be equal. Other numbers may differ a little, since the C libraries round differently."""
     on_windows, on_linux = (json.loads((folder / name / "summary.json").read_bytes()) for folder in folders.values())
@@ -94,7 +104,7 @@ def test_a_plan_gives_linux_s_figures_and_every_export(folders, planned):
     assert {file.name for file in on_windows.iterdir()} == {file.name for file in on_linux.iterdir()}
     assert len(same_tables(folders, planned)) > 0
     with zipfile.ZipFile(on_windows / "layout.kmz") as ours, zipfile.ZipFile(on_linux / "layout.kmz") as theirs:
-        assert ours.read("doc.kml") == theirs.read("doc.kml")
+        assert_same_to_the_last_digit(ours.read("doc.kml").decode(), theirs.read("doc.kml").decode())
 
 
 def test_a_check_of_the_plan_s_geopackage_gives_linux_s_figures(on_both, folders, planned):

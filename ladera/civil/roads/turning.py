@@ -69,7 +69,8 @@ def _long_dead_ends(lines: GeometryArray, gates: GeometryArray) -> BoolArray:
 def _best_place(inward: shapely.Geometry, router: Router) -> TurningPlace | None:
     """Choose the cheapest place of the first kind that can be built, for a line that starts at its dead end."""
     for places in _kinds_of_place(inward):
-        costs = [_cost_of(place, inward, router) for place in places]
+        # Many cost the same. They are rounded, so that every system chooses the same one.
+        costs = np.round([_cost_of(place, inward, router) for place in places], 3)
         if np.isfinite(costs).any():
             return places[int(np.argmin(costs))]
     return None
